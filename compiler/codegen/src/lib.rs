@@ -1,0 +1,1 @@
+//! Native code generation and linking for LF/ML.

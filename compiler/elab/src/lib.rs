@@ -1,0 +1,1 @@
+//! Elaboration of LF/ML into its core language.

@@ -1,0 +1,1 @@
+//! The source formatter of LF/ML.

@@ -1,0 +1,1 @@
+//! The reference interpreter of LF/ML's core language.

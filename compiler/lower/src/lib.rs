@@ -1,0 +1,1 @@
+//! Erasure and optimisation of LF/ML programs.

@@ -1,0 +1,1 @@
+//! LF type reconstruction for LF/ML.

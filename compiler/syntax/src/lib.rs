@@ -1,0 +1,1 @@
+//! Source text, lexers and parsers of LF/ML and Twelf.

@@ -1,0 +1,1 @@
+//! The standard library of LF/ML, as source text.
