@@ -1,1 +1,3 @@
 //! Erasure and optimisation of LF/ML programs.
+
+pub mod ir;
