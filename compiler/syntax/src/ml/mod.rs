@@ -1,0 +1,5 @@
+//! The ML half of a `.lfml` file.
+
+mod tree;
+
+pub use tree::*;
