@@ -1,1 +1,31 @@
 //! The standard library of LF/ML, as source text.
+
+/// Elaborated before every program, after the kernel's built-in names.
+pub const PRELUDE: &str = include_str!("../modules/prelude.lfml");
+
+/// Each module's name and source. A module is elaborated when it is first mentioned.
+pub const MODULES: &[(&str, &str)] = &[
+    ("Array", include_str!("../modules/array.lfml")),
+    ("ArrayList", include_str!("../modules/array_list.lfml")),
+    ("Bool", include_str!("../modules/bool.lfml")),
+    ("Buffer", include_str!("../modules/buffer.lfml")),
+    ("Bytes", include_str!("../modules/bytes.lfml")),
+    ("Certificate", include_str!("../modules/certificate.lfml")),
+    ("Char", include_str!("../modules/char.lfml")),
+    ("Env", include_str!("../modules/env.lfml")),
+    ("HashTable", include_str!("../modules/hash_table.lfml")),
+    ("Int", include_str!("../modules/int.lfml")),
+    ("Io", include_str!("../modules/io.lfml")),
+    ("List", include_str!("../modules/list.lfml")),
+    ("ListPair", include_str!("../modules/list_pair.lfml")),
+    ("Map", include_str!("../modules/map.lfml")),
+    ("Nat", include_str!("../modules/nat.lfml")),
+    ("Option", include_str!("../modules/option.lfml")),
+    ("Result", include_str!("../modules/result.lfml")),
+    ("Scanner", include_str!("../modules/scanner.lfml")),
+    ("String", include_str!("../modules/string.lfml")),
+    ("Sys", include_str!("../modules/sys.lfml")),
+    ("Table", include_str!("../modules/table.lfml")),
+    ("Text", include_str!("../modules/text.lfml")),
+    ("Vec", include_str!("../modules/vec.lfml")),
+];
