@@ -244,7 +244,7 @@ pub enum ExpressionForm {
     /// `[]`
     Nil,
     /// `#[e, …, e]`
-    Array(Vec<Expression>),
+    List(Vec<Expression>),
     /// `Span {start = 0, stop = 4}`, or `Span {base with start = 1}`.
     Record {
         record: Box<Path>,
@@ -349,7 +349,7 @@ pub enum PatternForm {
     /// `p :: p`
     Cons(Box<Pattern>, Box<Pattern>),
     /// `#[p, …, p]`
-    Array(Vec<Pattern>),
+    List(Vec<Pattern>),
     /// `Span {start = a, stop}`; `open` when it ends in `...`.
     Record {
         record: Box<Path>,
