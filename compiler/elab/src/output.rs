@@ -1,0 +1,124 @@
+//! What elaboration takes and gives back.
+
+use lfml_kernel::Checked;
+use lfml_kernel::program::{Location, Variable};
+use lfml_kernel::term::{Constant, Term};
+use lfml_syntax::{Diagnostic, Span};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// Reject a program that has no `main : Unit -> Unit`.
+    pub require_main: bool,
+    /// Fill [`Elaboration::declarations`].
+    pub declarations: Listing,
+    /// Fill [`Elaboration::facts`].
+    pub editor: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Listing {
+    #[default]
+    None,
+    /// Types as a user would write them.
+    Readable,
+    /// LF declarations with every implicit argument and binder written out, in Twelf's syntax.
+    Explicit,
+}
+
+#[derive(Debug, Default)]
+pub struct Elaboration {
+    /// In the order in which they were found.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Whether the root file itself could not be read; the one diagnostic says why.
+    pub unreadable: bool,
+    /// Present unless a diagnostic rejects the program.
+    pub program: Option<Checked>,
+    /// With [`Options::require_main`], a top-level value of type exactly `Unit -> Unit`.
+    pub main: Option<Variable>,
+    /// The root module's public values, in order.
+    pub exports: Vec<Export>,
+    /// Every LF constant of the user's files, and the root module's ML declarations, in order.
+    pub declarations: Vec<Declaration>,
+    /// The source of each [`Location`] in the program.
+    pub locations: Vec<Span>,
+    pub facts: Facts,
+}
+
+impl Elaboration {
+    pub fn span(&self, location: Location) -> Option<Span> {
+        self.locations.get(location.0 as usize).copied()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Export {
+    pub name: String,
+    pub variable: Variable,
+    pub ty: Term,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum NameKind {
+    LfConstant,
+    Type,
+    Constructor,
+    Function,
+    Value,
+    Index,
+    Field,
+    Module,
+}
+
+#[derive(Clone, Debug)]
+pub struct Declaration {
+    pub kind: NameKind,
+    pub name: String,
+    /// Absent for a value.
+    pub constant: Option<Constant>,
+    /// How many implicit arguments it takes.
+    pub implicit: usize,
+    /// Its type or kind.
+    pub ty: String,
+    /// The whole declaration, as `lfml types` shows it.
+    pub text: String,
+}
+
+/// What an editor asks about. Facts are gathered even when the program has errors.
+#[derive(Clone, Debug, Default)]
+pub struct Facts {
+    /// Each place in the user's files where a name is bound or used.
+    pub mentions: Vec<Mention>,
+    /// The root file's top-level declarations.
+    pub symbols: Vec<Symbol>,
+    /// The names that the root file can use.
+    pub completions: Vec<Completion>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Mention {
+    pub span: Span,
+    /// `name : type`
+    pub description: String,
+    /// Where the name is bound; absent for a built-in one.
+    pub definition: Option<Span>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Symbol {
+    pub kind: NameKind,
+    pub name: String,
+    pub name_span: Span,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Completion {
+    pub kind: NameKind,
+    /// The module that it must be qualified by.
+    pub module: Option<String>,
+    pub name: String,
+    pub ty: String,
+    /// Where a local name can be used; absent for a top-level one.
+    pub within: Option<Span>,
+}
