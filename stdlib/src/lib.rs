@@ -14,6 +14,7 @@ pub const MODULES: &[(&str, &str)] = &[
     ("Char", include_str!("../modules/char.lfml")),
     ("Env", include_str!("../modules/env.lfml")),
     ("HashTable", include_str!("../modules/hash_table.lfml")),
+    ("Input", include_str!("../modules/input.lfml")),
     ("Int", include_str!("../modules/int.lfml")),
     ("Io", include_str!("../modules/io.lfml")),
     ("List", include_str!("../modules/list.lfml")),
