@@ -1,5 +1,8 @@
 //! The operations that LF/ML cannot define for itself.
 
+use crate::builtin::{self, build::*};
+use crate::term::{Binder, Form, Term};
+
 /// `Int` has 63 bits and `Char` 8. An operation raises `Subscript` out of range, and `Size` for an impossible length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Primitive {
@@ -104,4 +107,97 @@ pub enum Primitive {
     Environment,
     /// `forall 'a. Int -> 'a`
     Exit,
+}
+
+impl Primitive {
+    #[rustfmt::skip]
+    pub const ALL: [Primitive; 53] = { use Primitive::*; [
+        IntAdd, IntSubtract, IntMultiply, IntDivide, IntModulo, IntAnd, IntOr, IntXor, IntShiftLeft, IntShiftRight,
+        IntMix, IntEqual, IntLess, CharCode, CharOfCode, StringSize, StringGet, StringSlice, StringAppend,
+        StringEqual, StringCompare, BytesMake, BytesLength, BytesGet, BytesSet, BytesSlice, BytesCopy,
+        BytesCopyString, RefMake, RefGet, RefSet, ArrayMake, ArrayEmpty, ArrayLength, ArrayGet, ArraySet,
+        ExceptionName, NatToInt, NatOfInt, NatEqual, NatAdd, NatCompare, Certify, Write, WriteChar, Flush, ReadFile,
+        ReadInput, WriteFile, ArgumentCount, Argument, Environment, Exit,
+    ] };
+
+    /// The variant's name in lower camel case.
+    pub fn name(self) -> String {
+        let name = format!("{self:?}");
+        name.char_indices().map(|(at, letter)| if at == 0 { letter.to_ascii_lowercase() } else { letter }).collect()
+    }
+
+    /// How many run-time arguments it takes.
+    pub fn arity(self) -> usize {
+        fn count(ty: &Term) -> usize {
+            match ty.form() {
+                Form::Bind { binder: Binder::Forall, body, .. } => count(body),
+                Form::Arrow(_, range) => 1 + count(range),
+                _ => 0,
+            }
+        }
+        count(&self.ty())
+    }
+
+    pub fn ty(self) -> Term {
+        use Primitive::*;
+        use builtin::{ARRAY, BOOL, BYTES, CHAR, COMPARISON, EQ, EXN, INT, NAT, NAT_TYPE, OPTION, PLUS, REF, STRING};
+        let [int, char, string, bytes, bool, nat] = &[INT, CHAR, STRING, BYTES, BOOL, NAT].map(Term::constant);
+        let ([a, m, n, k], unit) = (&variables(), &Term::end());
+        let (cell, array) = (&applied(REF, &[a]), &applied(ARRAY, &[a]));
+        let [nat_m, nat_n, nat_k] = &[m, n, k].map(|number| applied(NAT_TYPE, &[number]));
+        let generic = |types: &[&Term]| over_type(a, function(types));
+        match self {
+            IntAdd | IntSubtract | IntMultiply | IntDivide | IntModulo => function(&[int, int, int]),
+            IntAnd | IntOr | IntXor | IntShiftLeft | IntShiftRight | IntMix => function(&[int, int, int]),
+            IntEqual | IntLess => function(&[int, int, bool]),
+            CharCode => function(&[char, int]),
+            CharOfCode => function(&[int, char]),
+            StringSize => function(&[string, int]),
+            StringGet => function(&[string, int, char]),
+            StringSlice => function(&[string, int, int, string]),
+            StringAppend => function(&[string, string, string]),
+            StringEqual => function(&[string, string, bool]),
+            StringCompare => function(&[string, string, int]),
+            BytesMake => function(&[int, bytes]),
+            BytesLength => function(&[bytes, int]),
+            BytesGet => function(&[bytes, int, char]),
+            BytesSet => function(&[bytes, int, char, unit]),
+            BytesSlice => function(&[bytes, int, int, string]),
+            BytesCopy => function(&[bytes, int, int, bytes, int, unit]),
+            BytesCopyString => function(&[string, int, int, bytes, int, unit]),
+            RefMake => generic(&[a, cell]),
+            RefGet => generic(&[cell, a]),
+            RefSet => generic(&[cell, a, unit]),
+            ArrayMake => generic(&[int, a, array]),
+            ArrayEmpty => generic(&[unit, array]),
+            ArrayLength => generic(&[array, int]),
+            ArrayGet => generic(&[array, int, a]),
+            ArraySet => generic(&[array, int, a, unit]),
+            ExceptionName => function(&[&Term::constant(EXN), string]),
+            NatToInt => over_numbers(Binder::Forall, &[n], function(&[nat_n, int])),
+            NatOfInt => function(&[int, &over_numbers(Binder::Exists, &[n], row(&[nat_n]))]),
+            NatEqual => {
+                let evidence = applied(OPTION, &[&applied(EQ, &[nat, m, n])]);
+                over_numbers(Binder::Forall, &[m, n], function(&[nat_m, nat_n, &evidence]))
+            }
+            NatAdd => {
+                let sum = over_numbers(Binder::Exists, &[k], row(&[&Term::proof(applied(PLUS, &[m, n, k])), nat_k]));
+                over_numbers(Binder::Forall, &[m, n], function(&[nat_m, nat_n, &sum]))
+            }
+            NatCompare => {
+                over_numbers(Binder::Forall, &[m, k], function(&[nat_m, nat_k, &applied(COMPARISON, &[m, k])]))
+            }
+            Certify => over_family(Binder::Forall, a, function(&[&Term::proof(a.clone()), unit])),
+            Write => function(&[int, string, unit]),
+            WriteChar => function(&[int, char, unit]),
+            Flush => function(&[unit, unit]),
+            ReadFile => function(&[string, string]),
+            ReadInput => function(&[unit, string]),
+            WriteFile => function(&[string, string, unit]),
+            ArgumentCount => function(&[unit, int]),
+            Argument => function(&[int, string]),
+            Environment => function(&[string, &applied(OPTION, &[string])]),
+            Exit => generic(&[int, a]),
+        }
+    }
 }

@@ -19,7 +19,11 @@ pub enum Item {
     /// Closes every LF family declared so far.
     CloseFamilies,
     /// An LF constant, an LF definition, or (always with a definition) an ML type abbreviation.
-    Constant { name: Name, classifier: Term, definition: Option<Term> },
+    Constant {
+        name: Name,
+        classifier: Term,
+        definition: Option<Term>,
+    },
     /// Numbers all of the types first, and then their constructors.
     Datatypes(Vec<Datatype>),
     /// A constructor of `Exn`, of type `Exn` or `t -> Exn`.
@@ -74,26 +78,51 @@ pub enum Expr {
     Literal(Literal),
     /// A curried function, of the type that the kernel gives it.
     Primitive(Primitive),
-    Lambda { parameter: Variable, domain: Term, body: Box<Expr> },
+    Lambda {
+        parameter: Variable,
+        domain: Term,
+        body: Box<Expr>,
+    },
     Apply(Box<Expr>, Box<Expr>),
     /// Has type `{X : A} t`. The body does not run until it is applied.
-    IndexLambda { atom: Atom, classifier: Term, body: Box<Expr> },
+    IndexLambda {
+        atom: Atom,
+        classifier: Term,
+        body: Box<Expr>,
+    },
     IndexApply(Box<Expr>, Term),
     /// Has a `forall` type. The body must be a value.
-    Generalize { atom: Atom, classifier: Term, body: Box<Expr> },
+    Generalize {
+        atom: Atom,
+        classifier: Term,
+        body: Box<Expr>,
+    },
     Instantiate(Box<Expr>, Term),
     /// One part for each component of the row `ty`.
-    Tuple { ty: Term, parts: Vec<Part<Term, Expr>> },
+    Tuple {
+        ty: Term,
+        parts: Vec<Part<Term, Expr>>,
+    },
     /// One part for each `forall`, `{X : A}` and `->` in the constructor's type.
     Construct(Constant, Vec<Part<Term, Expr>>),
     Let(Box<Binding>, Box<Expr>),
     /// Mutually recursive functions: under any `Generalize`, each is a `Lambda` or an `IndexLambda`.
     LetFunctions(Vec<Binding>, Box<Expr>),
     /// Evaluates the scrutinees in order and takes the first arm that matches. The arms are exhaustive.
-    Case { scrutinees: Vec<Expr>, ty: Term, arms: Vec<Arm> },
-    Raise { ty: Term, exception: Box<Expr> },
+    Case {
+        scrutinees: Vec<Expr>,
+        ty: Term,
+        arms: Vec<Arm>,
+    },
+    Raise {
+        ty: Term,
+        exception: Box<Expr>,
+    },
     /// An exception that no arm matches passes on.
-    Try { body: Box<Expr>, arms: Vec<Arm> },
+    Try {
+        body: Box<Expr>,
+        arms: Vec<Arm>,
+    },
 }
 
 /// Patterns are checked and matched left to right and outside in, and then the guards in order.

@@ -1,0 +1,118 @@
+//! Definitional equality: β, η at Π, Σ and `Unit`, and definitions, which are unfolded as late as possible.
+//!
+//! The two sides always have the same classifier. So η for functions and pairs can go by the shape of the terms, and
+//! the classifier is needed only when two neutral terms differ: they are still equal if it has a single inhabitant.
+
+use crate::context::Context;
+use crate::error::Result;
+use crate::limits::deep;
+use crate::term::{Binder, Form, Side, Term};
+
+impl Context<'_> {
+    pub fn equal(&mut self, left: &Term, right: &Term) -> Result<bool> {
+        if left == right {
+            return Ok(true);
+        }
+        let (left, right) = (self.reduce(left)?, self.reduce(right)?);
+        if !left.is_large() && self.height(&left) == 0 && self.height(&right) == 0 && !left.has_atoms() {
+            return deep(|| self.equal_reduced(&left, &right));
+        }
+        let key = (left, right, 0);
+        let key = (key.0.clone(), key.1.clone(), self.stamp(key.0.loose().max(key.1.loose())));
+        if let Some(known) = self.compared.get(&key) {
+            return Ok(*known);
+        }
+        let result = deep(|| self.equal_reduced(&key.0, &key.1))?;
+        self.compared.insert(key, result);
+        Ok(result)
+    }
+
+    /// How early the head should be unfolded: zero if it cannot be.
+    fn height(&self, term: &Term) -> u32 {
+        match term.spine().0.form() {
+            Form::Constant(constant) => self.scope.signature().get(*constant).map_or(0, |entry| entry.height),
+            Form::Numeral(_) => 1,
+            _ => 0,
+        }
+    }
+
+    fn equal_reduced(&mut self, left: &Term, right: &Term) -> Result<bool> {
+        match (left.form(), right.form()) {
+            (Form::Numeral(m), Form::Numeral(n)) => return Ok(m == n),
+            (Form::UnitObject, _) | (_, Form::UnitObject) => return Ok(true),
+            (Form::Bind { binder: Binder::Lambda, domain, .. }, _)
+            | (_, Form::Bind { binder: Binder::Lambda, domain, .. }) => {
+                return self.under(domain, |inside| inside.equal(&eta_body(left), &eta_body(right)));
+            }
+            _ => {}
+        }
+        let (left_height, right_height) = (self.height(left), self.height(right));
+        if left_height > 0 || right_height > 0 {
+            if self.equal_neutral(left, right)? {
+                return Ok(true);
+            }
+            let left_unfolded = if left_height >= right_height { self.unfold(left) } else { None };
+            let right_unfolded = if right_height >= left_height { self.unfold(right) } else { None };
+            return self.equal(left_unfolded.as_ref().unwrap_or(left), right_unfolded.as_ref().unwrap_or(right));
+        }
+        Ok(match (left.form(), right.form()) {
+            (Form::Pair(..), _) | (_, Form::Pair(..)) => {
+                let component = |side| [left, right].map(|pair| Term::project(side, pair.clone()));
+                let ([a, b], [c, d]) = (component(Side::First), component(Side::Second));
+                self.equal(&a, &b)? && self.equal(&c, &d)?
+            }
+            (Form::Bind { binder: p, domain: a, body: b, .. }, Form::Bind { binder: q, domain: c, body: d, .. }) => {
+                p == q && self.equal(a, c)? && self.under(a, |inside| inside.equal(b, d))?
+            }
+            (Form::Arrow(a, b), Form::Arrow(c, d)) | (Form::Field(a, b), Form::Field(c, d)) => {
+                self.equal(a, c)? && self.equal(b, d)?
+            }
+            (Form::Bound(_) | Form::Atom(_) | Form::Constant(_) | Form::Apply(..) | Form::Project(..), _) => {
+                self.equal_neutral(left, right)? || {
+                    let classifier = self.classifier_of(left)?;
+                    self.is_singleton(&classifier)?
+                }
+            }
+            _ => self.equal_neutral(left, right)?,
+        })
+    }
+
+    /// The same head, with equal eliminations.
+    fn equal_neutral(&mut self, left: &Term, right: &Term) -> Result<bool> {
+        Ok(match (left.form(), right.form()) {
+            (Form::Apply(f, xs), Form::Apply(g, ys)) => {
+                let mut same = xs.len() == ys.len() && deep(|| self.equal_neutral(f, g))?;
+                for (x, y) in xs.iter().zip(ys) {
+                    same = same && self.equal(x, y)?;
+                }
+                same
+            }
+            (Form::Project(p, a), Form::Project(q, b)) => p == q && deep(|| self.equal_neutral(a, b))?,
+            (Form::Iter { count: m, step: f, base: a }, Form::Iter { count: n, step: g, base: b }) => {
+                let (left_kind, right_kind) = (self.classifier_of(a)?, self.classifier_of(b)?);
+                self.equal(&left_kind, &right_kind)? && self.equal(m, n)? && self.equal(f, g)? && self.equal(a, b)?
+            }
+            _ => left == right,
+        })
+    }
+
+    /// Whether η makes all objects of this classifier equal.
+    pub fn is_singleton(&mut self, classifier: &Term) -> Result<bool> {
+        Ok(match self.whnf(classifier)?.form() {
+            Form::UnitType => true,
+            Form::Bind { binder: Binder::Pi, body, .. } => deep(|| self.is_singleton(body))?,
+            Form::Bind { binder: Binder::Sigma, domain, body, .. } => {
+                deep(|| self.is_singleton(domain))? && deep(|| self.is_singleton(body))?
+            }
+            _ => false,
+        })
+    }
+}
+
+/// The body of a function, η-expanded if need be.
+pub(crate) fn eta_body(function: &Term) -> Term {
+    match function.as_bind(Binder::Lambda) {
+        Some((_, body)) => body.clone(),
+        None => Term::apply(function.shift(1), [Term::bound(0)]),
+    }
+}
