@@ -55,6 +55,8 @@ impl Contender {
 pub enum Agreement {
     /// The same bytes on standard output, and the same exit status, which is 0 or 1.
     SameOutput,
+    /// Exit status 0 or 1, whatever they print.
+    Verdict,
     /// Exit status 0, whatever they print.
     Success,
 }
@@ -120,14 +122,18 @@ impl Harness {
 
     /// Runs the contenders in turn, `--runs` times over, so that a change in the machine's load falls on all alike.
     pub fn race(&self, contenders: &[Contender], agreement: Agreement) -> Result<Vec<Entry>> {
+        self.race_for(self.runs, contenders, agreement)
+    }
+
+    pub fn race_for(&self, runs: u32, contenders: &[Contender], agreement: Agreement) -> Result<Vec<Entry>> {
         let output = self.work.join("output.txt");
         let mut samples = vec![Vec::new(); contenders.len()];
         let mut first: Option<(&str, Option<i32>, Vec<u8>)> = None;
-        for _ in 0..self.runs {
+        for _ in 0..runs {
             for (Contender { name, command }, samples) in contenders.iter().zip(&mut samples) {
                 let Ok(command) = command else { continue };
                 let usage = process::measure(command, &output)?;
-                let finished = usage.status == Some(0) || agreement == Agreement::SameOutput && usage.status == Some(1);
+                let finished = usage.status == Some(0) || agreement != Agreement::Success && usage.status == Some(1);
                 let ending = usage.status.map_or("a signal".into(), |status| format!("status {status}"));
                 ensure!(finished, "{name} ended with {ending}: {command:?}\n{}", process::errors(&output));
                 if agreement == Agreement::SameOutput {

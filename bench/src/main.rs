@@ -1,13 +1,19 @@
 //! The benchmarks of lfml. Every figure is a ratio between programs that ran in turn on the same input.
 
+mod chart;
+mod checks;
 mod harness;
+mod inputs;
+mod peers;
 mod process;
 mod report;
+mod workloads;
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use clap::builder::PossibleValuesParser;
 use clap::{Parser, Subcommand};
 
 use crate::harness::Harness;
@@ -23,6 +29,12 @@ struct Arguments {
     /// Also writes the results as JSON
     #[arg(long, global = true, value_name = "FILE")]
     json: Option<PathBuf>,
+    /// Also draws the workloads' times as SVG
+    #[arg(long, value_name = "FILE")]
+    chart: Option<PathBuf>,
+    /// Runs only these workloads and checks
+    #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = names())]
+    only: Vec<String>,
 }
 
 #[derive(Subcommand)]
@@ -32,18 +44,42 @@ enum Suite {
 }
 
 fn main() -> Result<()> {
-    let Arguments { suite, options, json } = Arguments::parse();
+    let Arguments { suite, options, json, chart, only } = Arguments::parse();
     let harness = || Harness::new(options);
     let report = match suite {
-        None => harness().map(|_| Report::default())?,
+        None => compiled_programs(&harness()?, &only)?,
         Some(Suite::Supervise { record, program, arguments }) => {
             return process::supervise(&record, &program, &arguments);
         }
     };
     print!("{report}");
     if let Some(path) = json {
-        let text = serde_json::to_string_pretty(&report)? + "\n";
-        std::fs::write(&path, text).with_context(|| format!("cannot write {}", path.display()))?;
+        save(&path, serde_json::to_string_pretty(&report)? + "\n")?;
+    }
+    if let Some(path) = chart {
+        save(&path, chart::svg(&report)?)?;
     }
     Ok(())
+}
+
+fn names() -> PossibleValuesParser {
+    PossibleValuesParser::new(
+        workloads::ALL.iter().map(|workload| workload.name).chain(checks::ALL.map(|(name, _)| name)),
+    )
+}
+
+fn compiled_programs(harness: &Harness, only: &[String]) -> Result<Report> {
+    let chosen = |name: &str| only.is_empty() || only.iter().any(|wanted| wanted == name);
+    let mut report = Report::default();
+    let workloads: Vec<_> = workloads::ALL.iter().filter(|workload| chosen(workload.name)).collect();
+    workloads::measure(harness, &workloads, &mut report)?;
+    for (name, check) in checks::ALL.into_iter().filter(|(name, _)| chosen(name)) {
+        eprintln!("{name}");
+        check(harness, &mut report)?;
+    }
+    Ok(report)
+}
+
+fn save(path: &Path, text: String) -> Result<()> {
+    std::fs::write(path, text).with_context(|| format!("cannot write {}", path.display()))
 }
