@@ -7,6 +7,7 @@ mod inputs;
 mod peers;
 mod process;
 mod report;
+mod wasm;
 mod workloads;
 
 use std::ffi::OsString;
@@ -39,6 +40,12 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Suite {
+    /// Races the WebAssembly validator against wasmparser and wabt
+    Wasm(wasm::Options),
+    /// Compares the WebAssembly validator's verdicts with wasmparser's on mutated modules
+    WasmMutations(wasm::mutations::Options),
+    #[command(hide = true)]
+    Wasmparser { module: PathBuf },
     #[command(hide = true)]
     Supervise { record: PathBuf, program: OsString, arguments: Vec<OsString> },
 }
@@ -48,6 +55,9 @@ fn main() -> Result<()> {
     let harness = || Harness::new(options);
     let report = match suite {
         None => compiled_programs(&harness()?, &only)?,
+        Some(Suite::Wasm(options)) => wasm::run(&harness()?, options)?,
+        Some(Suite::WasmMutations(options)) => wasm::mutations::run(&harness()?, options)?,
+        Some(Suite::Wasmparser { module }) => return wasm::peer::validate_file(&module),
         Some(Suite::Supervise { record, program, arguments }) => {
             return process::supervise(&record, &program, &arguments);
         }

@@ -65,8 +65,9 @@ fn read_suite(path: &Path) -> Result<Vec<Vec<u8>>> {
     let text = fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
     let mut modules = Vec::new();
     for (number, line) in text.lines().enumerate().skip(1) {
-        let (verdict, module) = read_case(line)
-            .with_context(|| format!("{}:{}: expected a name, a verdict and bytes in hex", path.display(), number + 1))?;
+        let (verdict, module) = read_case(line).with_context(|| {
+            format!("{}:{}: expected a name, a verdict and bytes in hex", path.display(), number + 1)
+        })?;
         if verdict != "malformed" && (PREAMBLE_BYTES + 1..SMALL_BYTES).contains(&module.len()) {
             modules.push(module);
         }
