@@ -5,12 +5,19 @@
 //! becomes an error declaration, and the error goes to `diagnostics`. This crate knows nothing of types or scopes.
 
 mod diagnostic;
+mod grammar;
+mod lexer;
 pub mod lf;
+pub mod limits;
 pub mod ml;
+mod report;
 mod source;
+mod token;
 
 pub use diagnostic::{Diagnostic, Label, Note, NoteKind, Severity};
+pub use lexer::{tokenize_module, tokenize_signature};
 pub use source::{FileId, FileSystem, MemoryFiles, Position, SourceFile, Sources, Span};
+pub use token::{Token, TokenKind, Tokens};
 
 /// The spelling of a name.
 pub type Symbol = std::rc::Rc<str>;
@@ -23,13 +30,21 @@ pub struct Name {
 }
 
 /// Parses a `.lfml` file.
-pub fn parse_module(_file: &SourceFile, _diagnostics: &mut Vec<Diagnostic>) -> ml::Module {
-    todo!()
+pub fn parse_module(file: &SourceFile, diagnostics: &mut Vec<Diagnostic>) -> ml::Module {
+    ml::module::parse(&file.text, &tokenize_module(file).tokens, diagnostics)
 }
 
 /// Parses a `.elf` file.
-pub fn parse_signature(_file: &SourceFile, _diagnostics: &mut Vec<Diagnostic>) -> Vec<lf::Declaration> {
-    todo!()
+pub fn parse_signature(file: &SourceFile, diagnostics: &mut Vec<Diagnostic>) -> Vec<lf::Declaration> {
+    let Tokens { tokens, hidden_end, .. } = tokenize_signature(file);
+    let grammar = lf::declaration::declaration(lf::term::term(lexer::Dialect::Twelf));
+    let declarations = lf::signature::parse(&grammar, &file.text, &tokens, diagnostics);
+    diagnostics.extend(hidden_end.map(|span| {
+        Diagnostic::warning(span, "`%.` ends the file, even inside a comment")
+            .label("nothing after this is read")
+            .help("put a space between `%` and `.` to keep the rest")
+    }));
+    declarations
 }
 
 /// The paths that a `.cfg` file lists, in order and as written.

@@ -6,7 +6,7 @@
 use crate::{Name, Span, Symbol};
 
 /// A kind, family or object.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Term {
     pub form: Form,
     pub span: Span,

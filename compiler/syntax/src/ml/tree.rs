@@ -162,7 +162,7 @@ pub struct IndexBinder {
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Kind {
     pub form: KindForm,
     pub span: Span,
@@ -180,7 +180,7 @@ pub enum KindForm {
     Pi(Box<IndexBinder>, Box<Kind>),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Type {
     pub form: TypeForm,
     pub span: Span,
@@ -225,7 +225,7 @@ pub enum Literal {
     Bool(bool),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Expression {
     pub form: ExpressionForm,
     pub span: Span,
@@ -327,7 +327,7 @@ pub struct Branch {
     pub body: Expression,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Pattern {
     pub form: PatternForm,
     pub span: Span,
