@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::io;
 use std::ops::{Index, Range};
 use std::path::{Component, Path, PathBuf};
+use std::sync::OnceLock;
 
 /// How the compiler reads files. The command line reads the disk; the language server puts open editors first.
 pub trait FileSystem {
@@ -88,14 +89,26 @@ pub struct SourceFile {
     pub path: PathBuf,
     /// The contents, without a byte order mark and with `\n` at the end of each line.
     pub text: String,
+    line_starts: OnceLock<Vec<u32>>,
 }
 
 impl SourceFile {
     pub fn position(&self, offset: u32) -> Position {
-        let before = &self.text[..self.text.floor_char_boundary(offset as usize)];
-        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-        let line = before.bytes().filter(|&byte| byte == b'\n').count() + 1;
-        Position { line, column: before[line_start..].chars().count() + 1 }
+        let offset = self.text.floor_char_boundary(offset as usize);
+        let line = self.line_starts().partition_point(|&start| start as usize <= offset);
+        Position { line, column: self.text[self.line(line).start..offset].chars().count() + 1 }
+    }
+
+    /// The bytes of a line, counted from 1, without its line break. Lines past the last are empty.
+    pub fn line(&self, line: usize) -> Range<usize> {
+        let start_of = |index: usize| self.line_starts().get(index).map(|&start| start as usize);
+        let start = start_of(line.saturating_sub(1)).unwrap_or(self.text.len());
+        start..start_of(line.max(1)).map_or(self.text.len(), |next| next - 1)
+    }
+
+    fn line_starts(&self) -> &[u32] {
+        let after_breaks = self.text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
+        self.line_starts.get_or_init(|| [0].into_iter().chain(after_breaks).collect())
     }
 }
 
@@ -109,7 +122,7 @@ impl Sources {
     /// Adds a file as it was saved: UTF-8 or UTF-16, with or without a byte order mark, or else Latin-1.
     pub fn add(&mut self, path: impl Into<PathBuf>, bytes: &[u8]) -> FileId {
         let id = FileId(self.files.len() as u32);
-        self.files.push(SourceFile { id, path: path.into(), text: decode(bytes) });
+        self.files.push(SourceFile { id, path: path.into(), text: decode(bytes), line_starts: OnceLock::new() });
         id
     }
 

@@ -1,0 +1,87 @@
+//! `lfml build`
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::PossibleValuesParser;
+use lfml_codegen::Target;
+use lfml_elab::Options;
+use lfml_lower::Roots;
+
+use crate::console::{Console, Outcome};
+use crate::files;
+use crate::pipeline::{self, Accepted, Optimisation};
+
+/// Compile a program to a native executable or library
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  lfml build main.lfml -o checker
+  lfml build main.lfml -o checker --target aarch64-unknown-linux-gnu
+  lfml build main.lfml --emit core -o checker.core
+  lfml build api.lfml --lib -o libchecker.a")]
+pub struct Build {
+    /// A .lfml file
+    pub file: PathBuf,
+    /// Where to write; by default FILE's stem in the current folder, or standard output with --emit
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// x86_64-unknown-linux-gnu or aarch64-unknown-linux-gnu; by default this machine
+    #[arg(long, value_name = "TRIPLE")]
+    target: Option<String>,
+    /// Stop after a stage and write its result; `core` is what `lfml verify` reads
+    #[arg(long, value_name = "STAGE", value_parser = stages())]
+    emit: Option<String>,
+    /// Write a static library and a C header for the file's exported functions
+    #[arg(long, conflicts_with = "emit")]
+    lib: bool,
+    #[command(flatten)]
+    pub optimisation: Optimisation,
+}
+
+fn stages() -> PossibleValuesParser {
+    PossibleValuesParser::new(["core"].into_iter().chain(lfml_lower::stages()).chain(["ir", "clif", "asm", "object"]))
+}
+
+impl Build {
+    pub fn execute(&self, console: &Console) -> Outcome {
+        let target = self.target.as_deref().map_or_else(Target::host, str::parse);
+        let target = target.map_err(|error| console.fail(error))?;
+        let options = lfml_codegen::Options { target, optimise: self.optimisation.enabled() };
+        match self.emit.as_deref() {
+            Some("core") => {
+                let accepted = pipeline::accept(console, &self.file, Options::default())?;
+                self.deliver(console, &accepted, super::verify::core_text(console, &accepted)?.as_bytes())
+            }
+            Some(stage) => self.emit(console, stage, options),
+            None if self.lib => super::library::build(self, console, options),
+            None => self.executable(console, options),
+        }
+    }
+
+    fn executable(&self, console: &Console, options: lfml_codegen::Options) -> Outcome {
+        let (accepted, main) = pipeline::accept_executable(console, &self.file, Options::default())?;
+        let output = self.output.as_deref().unwrap_or_else(|| Path::new(self.file.file_stem().unwrap_or_default()));
+        accepted.protect_sources(console, output)?;
+        let program = self.optimisation.lower(console, &accepted.program, &Roots::Main(main), None)?;
+        lfml_codegen::executable(&program, options, output).map_err(|error| console.fail(error))
+    }
+
+    fn emit(&self, console: &Console, stage: &str, options: lfml_codegen::Options) -> Outcome {
+        let (accepted, main) = pipeline::accept_executable(console, &self.file, Options::default())?;
+        let stop_after = Some(stage).filter(|stage| lfml_lower::stages().contains(stage));
+        let program = self.optimisation.lower(console, &accepted.program, &Roots::Main(main), stop_after)?;
+        let result = match stage {
+            "clif" => lfml_codegen::clif(&program, options).map(String::into_bytes),
+            "asm" => lfml_codegen::assembly(&program, options).map(String::into_bytes),
+            "object" => lfml_codegen::object(&program, options),
+            _ => Ok(program.to_string().into_bytes()),
+        };
+        self.deliver(console, &accepted, &result.map_err(|error| console.fail(error))?)
+    }
+
+    fn deliver(&self, console: &Console, accepted: &Accepted, result: &[u8]) -> Outcome {
+        let Some(output) = &self.output else { return console.print(result) };
+        accepted.protect_sources(console, output)?;
+        files::write(console, output, result)
+    }
+}

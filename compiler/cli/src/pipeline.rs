@@ -1,0 +1,103 @@
+//! The stages that several commands share: from a path to checked core, and from there to the erased IR.
+
+use std::mem::ManuallyDrop;
+use std::path::Path;
+use std::time::Instant;
+
+use lfml_elab::{Elaboration, Options};
+use lfml_kernel::Checked;
+use lfml_kernel::program::Variable;
+use lfml_lower::{Roots, ir};
+use lfml_syntax::Sources;
+
+use crate::console::{Console, Exit, Outcome};
+use crate::files::{self, Disk};
+
+/// A program that the kernel has accepted. The process ends soon after it is used, so freeing it would waste time.
+pub struct Accepted {
+    pub program: ManuallyDrop<Checked>,
+    /// All but the program, which has been taken out.
+    pub elaboration: ManuallyDrop<Elaboration>,
+    pub sources: Sources,
+}
+
+/// Elaborates a file with its imports, and reports what is wrong with it.
+pub fn accept(console: &Console, root: &Path, options: Options) -> Outcome<Accepted> {
+    let mut sources = Sources::default();
+    let mut elaboration = ManuallyDrop::new(lfml_elab::elaborate(root, &mut Disk, &mut sources, options));
+    let verdict = console.report(&elaboration.diagnostics, &sources);
+    if elaboration.unreadable {
+        return Err(Exit::FAILED);
+    }
+    verdict?;
+    let program = ManuallyDrop::new(elaboration.program.take().ok_or(Exit::REJECTED)?);
+    Ok(Accepted { program, elaboration, sources })
+}
+
+/// The same for a program that is to run, with its `main`.
+pub fn accept_executable(console: &Console, root: &Path, options: Options) -> Outcome<(Accepted, Variable)> {
+    let accepted = accept(console, root, Options { require_main: true, ..options })?;
+    let main = accepted.elaboration.main;
+    let main = main.ok_or_else(|| console.fail(format_args!("{} has no `main` to run", root.display())))?;
+    Ok((accepted, main))
+}
+
+impl Accepted {
+    /// Refuses to let a slip such as `-o main.lfml` destroy a source file.
+    pub fn protect_sources(&self, console: &Console, output: &Path) -> Outcome {
+        if self.sources.files().iter().any(|source| files::is_same_file(&source.path, output)) {
+            return Err(
+                console.fail(format_args!("writing {} would destroy a source of this program", output.display()))
+            );
+        }
+        Ok(())
+    }
+}
+
+#[derive(Clone, clap::Args)]
+#[command(next_help_heading = "Optimisation")]
+pub struct Optimisation {
+    /// -O0 turns the optimiser off
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=3))]
+    level: u8,
+    /// Check the IR after every pass
+    #[arg(long, hide_short_help = true)]
+    validate: bool,
+    /// Leave out a pass of the optimiser; may be repeated
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
+    skip_pass: Vec<String>,
+    /// Print how long each pass takes
+    #[arg(long, hide_short_help = true)]
+    time_passes: bool,
+}
+
+impl Optimisation {
+    pub fn enabled(&self) -> bool {
+        self.level > 0
+    }
+
+    /// Erases and optimises a program, perhaps only as far as one stage.
+    pub fn lower(
+        &self,
+        console: &Console,
+        program: &Checked,
+        roots: &Roots,
+        stop_after: Option<&str>,
+    ) -> Outcome<ManuallyDrop<ir::Program>> {
+        let options = lfml_lower::Options {
+            optimise: self.enabled(),
+            validate: self.validate,
+            stop_after: stop_after.map(String::from),
+            skip: self.skip_pass.clone(),
+        };
+        let mut started = Instant::now();
+        let mut time = |stage: &'static str, _: &ir::Program| {
+            if self.time_passes {
+                console.note(format_args!("{:>9.2} ms  {stage}", started.elapsed().as_secs_f64() * 1e3));
+                started = Instant::now();
+            }
+        };
+        let lowered = lfml_lower::lower_observed(program, roots, &options, &mut time);
+        lowered.map(ManuallyDrop::new).map_err(|error| console.fail(error))
+    }
+}
