@@ -1,10 +1,13 @@
 //! Checks a program item by item.
 
+use rustc_hash::FxHashMap;
+
 use crate::builtin;
+use crate::environment::Environment;
 use crate::error::Result;
-use crate::program::{Expr, Item, Location, Part};
-use crate::signature::{Entry, Role, Signature};
-use crate::term::{Constant, Form, Sort};
+use crate::program::{Item, Location, Variable};
+use crate::signature::Signature;
+use crate::term::{Atom, Term};
 
 /// Arms that can never be taken.
 #[derive(Clone, Debug, Default)]
@@ -20,6 +23,7 @@ pub struct Report {
 pub struct Checked {
     signature: Signature,
     items: Vec<Item>,
+    witnesses: FxHashMap<Atom, Term>,
 }
 
 impl Checked {
@@ -31,11 +35,21 @@ impl Checked {
     pub fn items(&self) -> &[Item] {
         &self.items
     }
+
+    /// How to compute one of an arm's invented atoms from older atoms, for an evaluator that erases nothing. The term
+    /// is untyped: the domains of its abstractions, and the arguments that are ignored, are placeholders.
+    pub fn witness(&self, atom: Atom) -> Option<&Term> {
+        self.witnesses.get(&atom)
+    }
 }
 
+/// Takes the items of a program in order.
 pub struct Checker {
     signature: Signature,
+    /// The type of each top-level value.
+    values: FxHashMap<Variable, Term>,
     items: Vec<Item>,
+    witnesses: FxHashMap<Atom, Term>,
 }
 
 impl Default for Checker {
@@ -47,7 +61,12 @@ impl Default for Checker {
 impl Checker {
     /// Starts with the built-in constants.
     pub fn new() -> Checker {
-        let mut checker = Checker { signature: Signature::default(), items: Vec::new() };
+        let mut checker = Checker {
+            signature: Signature::default(),
+            values: FxHashMap::default(),
+            witnesses: FxHashMap::default(),
+            items: Vec::new(),
+        };
         builtin::items().into_iter().for_each(|item| drop(checker.declare(item)));
         checker.items.clear();
         checker
@@ -58,67 +77,37 @@ impl Checker {
     }
 
     /// Leaves nothing behind when it fails.
-    pub fn declare(&mut self, item: Item) -> Result<Report> {
-        let first = self.signature.next_constant().0;
-        let mut push = |name: &crate::term::Name, classifier: &crate::term::Term, definition: Option<_>, role| {
-            let height = if definition.is_some() { first } else { 0 };
-            self.signature.entries.push(Entry {
-                name: name.clone(),
-                classifier: classifier.clone(),
-                definition,
-                height,
-                role,
-            })
-        };
-        match &item {
-            Item::Constant { name, classifier, definition } => {
-                let mut end = classifier;
-                while let Form::Bind { body, .. } = end.form() {
-                    end = body;
-                }
-                let role = match end.form() {
-                    Form::Sort(Sort::Lf) => Role::Family,
-                    Form::Sort(_) if definition.is_some() => Role::Abbreviation,
-                    Form::Sort(_) => Role::AbstractType,
-                    _ => Role::Object,
-                };
-                push(name, classifier, definition.clone(), role)
-            }
-            Item::Datatypes(all) => {
-                let mut next = first + all.len() as u32..;
-                for one in all {
-                    let constructors = next.by_ref().take(one.constructors.len()).map(Constant).collect();
-                    push(&one.name, &one.kind, None, Role::Datatype { constructors });
-                }
-                for (datatype, one) in (first..).map(Constant).zip(all) {
-                    for (tag, constructor) in (0..).zip(&one.constructors) {
-                        push(&constructor.name, &constructor.ty, None, Role::Constructor { datatype, tag });
-                    }
-                }
-            }
-            Item::Exception(constructor) => push(&constructor.name, &constructor.ty, None, Role::Exception),
-            Item::CloseFamilies => self.signature.closed = first as usize,
-            _ => {}
-        }
+    pub fn declare(&mut self, mut item: Item) -> Result<Report> {
+        let constants = self.signature.entries.len();
+        let report = self.check(&mut item).inspect_err(|_| self.signature.entries.truncate(constants))?;
         self.items.push(item);
+        Ok(report)
+    }
+
+    fn check(&mut self, item: &mut Item) -> Result<Report> {
+        match item {
+            Item::CloseFamilies => self.signature.closed = self.signature.entries.len(),
+            Item::Constant { name, classifier, definition } => {
+                self.signature.declare_constant(name, classifier, definition.as_ref())?;
+            }
+            Item::Datatypes(datatypes) => self.signature.declare_datatypes(datatypes)?,
+            Item::Exception(exception) => self.signature.declare_exception(exception)?,
+            Item::Value(binding) => return self.check_values(|environment| environment.define(binding)),
+            Item::Functions(group) => return self.check_values(|environment| environment.define_functions(group)),
+        }
         Ok(Report::default())
     }
 
-    pub fn finish(self) -> Checked {
-        Checked { signature: self.signature, items: self.items }
+    fn check_values(&mut self, define: impl FnOnce(&mut Environment) -> Result<()>) -> Result<Report> {
+        let mut environment = Environment::new(&self.signature, &self.values);
+        define(&mut environment)?;
+        let Environment { locals, report, witnesses, .. } = environment;
+        self.values.extend(locals);
+        self.witnesses.extend(witnesses);
+        Ok(report)
     }
-}
 
-/// Whether evaluating the expression is sure to end, with no effect.
-pub fn is_value(expr: &Expr) -> bool {
-    crate::limits::deep(|| match expr {
-        Expr::Variable(_) | Expr::Literal(_) | Expr::Primitive(_) | Expr::Lambda { .. } | Expr::IndexLambda { .. } => {
-            true
-        }
-        Expr::At(_, inner) | Expr::Generalize { body: inner, .. } | Expr::Instantiate(inner, _) => is_value(inner),
-        Expr::Tuple { parts, .. } | Expr::Construct(_, parts) => {
-            parts.iter().all(|part| if let Part::Value(value) = part { is_value(value) } else { true })
-        }
-        _ => false,
-    })
+    pub fn finish(self) -> Checked {
+        Checked { signature: self.signature, items: self.items, witnesses: self.witnesses }
+    }
 }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::builtin::{NAT, S, Z};
 use crate::error::{Problem, Result, malformed};
+use crate::formation::Memory;
 use crate::limits::{Budget, deep};
 use crate::signature::Scope;
 use crate::term::{Binder, Form, Side, Sort, Term};
@@ -31,11 +32,24 @@ pub(crate) struct Context<'a> {
     stamps: u64,
     pub budget: Budget,
     pub compared: FxHashMap<(Term, Term, u64), bool>,
+    pub singletons: FxHashMap<Term, bool>,
+    /// The classifiers of shared open terms that have been checked, by the stamp of their binders.
+    pub checked_open: FxHashMap<(Term, u64), Term>,
+    pub checked_closed: Option<&'a mut Memory>,
 }
 
 impl<'a> Context<'a> {
     pub fn new(scope: &'a dyn Scope) -> Context<'a> {
-        Context { scope, binders: Vec::new(), stamps: 0, budget: Budget::new(), compared: FxHashMap::default() }
+        Context {
+            scope,
+            binders: Vec::new(),
+            stamps: 0,
+            budget: Budget::new(),
+            compared: FxHashMap::default(),
+            singletons: FxHashMap::default(),
+            checked_open: FxHashMap::default(),
+            checked_closed: None,
+        }
     }
 
     pub fn under<T>(&mut self, domain: &Term, inside: impl FnOnce(&mut Self) -> T) -> T {

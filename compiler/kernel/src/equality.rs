@@ -5,8 +5,8 @@
 
 use crate::context::Context;
 use crate::error::Result;
-use crate::limits::deep;
-use crate::term::{Binder, Form, Side, Term};
+use crate::limits::{REMEMBERED_STEP, deep};
+use crate::term::{Atom, Binder, Form, Side, Term};
 
 impl Context<'_> {
     pub fn equal(&mut self, left: &Term, right: &Term) -> Result<bool> {
@@ -17,11 +17,12 @@ impl Context<'_> {
         if !left.is_large() && self.height(&left) == 0 && self.height(&right) == 0 && !left.has_atoms() {
             return deep(|| self.equal_reduced(&left, &right));
         }
-        let key = (left, right, 0);
-        let key = (key.0.clone(), key.1.clone(), self.stamp(key.0.loose().max(key.1.loose())));
+        let stamp = self.stamp(left.loose().max(right.loose()));
+        let key = (left, right, stamp);
         if let Some(known) = self.compared.get(&key) {
             return Ok(*known);
         }
+        self.budget.spend(REMEMBERED_STEP)?;
         let result = deep(|| self.equal_reduced(&key.0, &key.1))?;
         self.compared.insert(key, result);
         Ok(result)
@@ -81,7 +82,7 @@ impl Context<'_> {
     fn equal_neutral(&mut self, left: &Term, right: &Term) -> Result<bool> {
         Ok(match (left.form(), right.form()) {
             (Form::Apply(f, xs), Form::Apply(g, ys)) => {
-                let mut same = xs.len() == ys.len() && deep(|| self.equal_neutral(f, g))?;
+                let mut same = xs.len() == ys.len() && deep(|| self.equal_heads(f, g))?;
                 for (x, y) in xs.iter().zip(ys) {
                     same = same && self.equal(x, y)?;
                 }
@@ -96,21 +97,67 @@ impl Context<'_> {
         })
     }
 
+    /// Two definitions of one height may be copies of each other. Comparing them once, without their arguments,
+    /// saves unfolding them at every use.
+    fn equal_heads(&mut self, left: &Term, right: &Term) -> Result<bool> {
+        if self.height(left) == 0 || self.height(left) != self.height(right) {
+            return self.equal_neutral(left, right);
+        }
+        let (left_classifier, right_classifier) = (self.classifier_of(left)?, self.classifier_of(right)?);
+        Ok(self.equal(&left_classifier, &right_classifier)? && self.equal(left, right)?)
+    }
+
     /// Whether η makes all objects of this classifier equal.
     pub fn is_singleton(&mut self, classifier: &Term) -> Result<bool> {
-        Ok(match self.whnf(classifier)?.form() {
+        let classifier = self.whnf(classifier)?;
+        Ok(match classifier.form() {
             Form::UnitType => true,
             Form::Bind { binder: Binder::Pi, body, .. } => deep(|| self.is_singleton(body))?,
             Form::Bind { binder: Binder::Sigma, domain, body, .. } => {
-                deep(|| self.is_singleton(domain))? && deep(|| self.is_singleton(body))?
+                if let Some(known) = self.singletons.get(&classifier) {
+                    return Ok(*known);
+                }
+                let result = deep(|| self.is_singleton(domain))? && deep(|| self.is_singleton(body))?;
+                self.singletons.insert(classifier.clone(), result);
+                result
             }
             _ => false,
         })
     }
+
+    /// The head of a term's body, under all of its abstractions.
+    pub fn inner_head(&mut self, term: &Term) -> Result<Term> {
+        let mut body = self.whnf(term)?;
+        while let Some((_, inner)) = body.as_bind(Binder::Lambda) {
+            body = self.whnf(inner)?;
+        }
+        Ok(self.contract(&body)?.head().clone())
+    }
+
+    /// The weak head normal form, with `(M.1, M.2)` contracted to `M`.
+    pub fn contract(&mut self, term: &Term) -> Result<Term> {
+        let term = self.whnf(term)?;
+        if let Form::Pair(first, second) = term.form()
+            && let Form::Project(Side::First, pair) = deep(|| self.contract(first))?.form()
+            && let Form::Project(Side::Second, other) = deep(|| self.contract(second))?.form()
+            && pair == other
+        {
+            return Ok(pair.clone());
+        }
+        Ok(term)
+    }
+
+    /// The atom that a term of this classifier is an η-expansion of.
+    pub fn as_variable(&mut self, term: &Term, classifier: &Term) -> Result<Option<Atom>> {
+        let head = self.inner_head(term)?;
+        let Some(atom) = head.as_atom() else { return Ok(None) };
+        let own = self.classifier_of(&head)?;
+        Ok((*term == head || (self.equal(&own, classifier)? && self.equal(term, &head)?)).then_some(atom))
+    }
 }
 
 /// The body of a function, η-expanded if need be.
-pub(crate) fn eta_body(function: &Term) -> Term {
+fn eta_body(function: &Term) -> Term {
     match function.as_bind(Binder::Lambda) {
         Some((_, body)) => body.clone(),
         None => Term::apply(function.shift(1), [Term::bound(0)]),

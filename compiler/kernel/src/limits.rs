@@ -9,6 +9,9 @@ pub const WORK_LIMIT: u64 = 30_000_000;
 /// Cases examined in the coverage of one match.
 pub const COVERAGE_LIMIT: u64 = 2_000_000;
 
+/// What a step costs when it holds on to stack and to an entry in a table, so that the work limit bounds memory too.
+pub(crate) const REMEMBERED_STEP: u64 = 16;
+
 /// Runs one level of a recursion, on a new segment of stack if this one is nearly full.
 #[inline]
 pub fn deep<T>(recurse: impl FnOnce() -> T) -> T {
@@ -27,7 +30,12 @@ impl Budget {
 
     #[inline]
     pub fn step(&mut self) -> Result<()> {
-        self.deadline = self.deadline.saturating_sub(1);
+        self.spend(1)
+    }
+
+    #[inline]
+    pub fn spend(&mut self, steps: u64) -> Result<()> {
+        self.deadline = self.deadline.saturating_sub(steps);
         if nodes_built() < self.deadline { Ok(()) } else { Err(Problem::Limit.into()) }
     }
 }

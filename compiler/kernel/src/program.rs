@@ -70,6 +70,16 @@ pub enum Part<S, V> {
     Value(V),
 }
 
+impl<S, V> Part<S, V> {
+    pub fn into_static(self) -> Option<S> {
+        if let Part::Static(part) = self { Some(part) } else { None }
+    }
+
+    pub fn as_value(&self) -> Option<&V> {
+        if let Part::Value(part) = self { Some(part) } else { None }
+    }
+}
+
 /// Every expression determines its type, so the kernel only infers and compares.
 #[derive(Clone, Debug)]
 pub enum Expr {

@@ -1,11 +1,16 @@
 //! What the patterns matched so far have taught about the indices in scope.
 
-use rpds::{List, RedBlackTreeMap};
+use std::rc::Rc;
 
-use crate::error::{Result, malformed};
+use rpds::RedBlackTreeMap;
+
+use crate::builtin::NAT_TYPE;
+use crate::context::Context;
+use crate::error::{Problem, Result, malformed, require};
 use crate::program::Part;
 use crate::signature::{Scope, Signature};
-use crate::term::{Atom, Binder, Constant, Form, Name, Term};
+use crate::solver::solve;
+use crate::term::{Atom, Binder, Constant, Form, Name, Sort, Term};
 
 /// Two closed terms that a match has shown to be equal.
 #[derive(Clone, Debug)]
@@ -19,7 +24,12 @@ pub struct Equation {
 pub struct Refinement {
     pub(crate) definitions: RedBlackTreeMap<Atom, Term>,
     pub(crate) invented: RedBlackTreeMap<Atom, Term>,
-    pub(crate) stuck: List<Equation>,
+    /// See [`crate::Checked::witness`].
+    pub(crate) witnesses: RedBlackTreeMap<Atom, Term>,
+    /// Pairs of instances of one datatype, some of whose indices are stuck.
+    pub(crate) waiting: Rc<[Equation]>,
+    /// Those indices.
+    pub(crate) stuck: Rc<[Equation]>,
 }
 
 #[derive(Clone, Debug)]
@@ -83,6 +93,30 @@ pub fn open_constructor(
     }
 }
 
+/// `Nat [number]`
+pub(crate) fn nat_type(number: u64) -> Term {
+    Term::apply(Term::constant(NAT_TYPE), [Term::new(Form::Numeral(number))])
+}
+
+/// The position and the atom of each type parameter in a constructor's opened result.
+pub(crate) fn type_parameters(context: &mut Context, result: &Term) -> Result<Vec<(usize, Atom)>> {
+    const RULE: &str = "a constructor's type parameters must be distinct variables";
+    let (datatype, arguments) = result.spine();
+    let (kind, mut parameters) = (context.classifier_of(datatype)?, Vec::<(usize, Atom)>::new());
+    context.apply_classifier(kind, arguments, |context, argument, domain, earlier| {
+        if domain.kind_sort() == Some(Sort::Ml) {
+            match context.as_variable(argument, &domain.instantiate_many(earlier))? {
+                Some(atom) if parameters.iter().all(|(_, other)| *other != atom) => {
+                    parameters.push((earlier.len(), atom));
+                }
+                _ => return malformed(RULE, result),
+            }
+        }
+        Ok(())
+    })?;
+    Ok(parameters)
+}
+
 impl Refinement {
     /// A definition may mention other defined atoms, but never in a cycle.
     pub fn definition(&self, atom: Atom) -> Option<Term> {
@@ -113,8 +147,16 @@ impl Refinement {
         scrutinee: &Term,
         fresh: &mut dyn FnMut() -> Atom,
     ) -> Result<Outcome> {
-        let _ = (scope, constructor, atoms, scrutinee, fresh);
-        malformed("the solver is not written yet", None)
+        let (mut rest, mut count) = (&scope.signature().entry(constructor)?.classifier, 0);
+        while let Form::Bind { binder: Binder::Forall | Binder::IndexFunction, body: next, .. } | Form::Arrow(_, next) =
+            rest.form()
+        {
+            count += usize::from(matches!(rest.form(), Form::Bind { .. }));
+            rest = next;
+        }
+        require(count == atoms.len(), "a constructor needs one atom for each of its static binders", None)?;
+        let built = rest.instantiate_many(&atoms.iter().copied().map(Term::atom).collect::<Vec<_>>());
+        self.match_type(scope, &built, scrutinee, fresh)
     }
 
     /// Learns that a value of type `scrutinee`, which is some `Nat [N]`, is this number.
@@ -125,7 +167,35 @@ impl Refinement {
         scrutinee: &Term,
         fresh: &mut dyn FnMut() -> Atom,
     ) -> Result<Outcome> {
-        let _ = (scope, number, scrutinee, fresh);
-        malformed("the solver is not written yet", None)
+        self.match_type(scope, &nat_type(number), scrutinee, fresh)
+    }
+
+    /// Equates the type that a constructor builds with the scrutinee's.
+    fn match_type(
+        &self,
+        scope: &dyn Scope,
+        built: &Term,
+        scrutinee: &Term,
+        fresh: &mut dyn FnMut() -> Atom,
+    ) -> Result<Outcome> {
+        let refined = Refined { scope, refinement: self };
+        let mut context = Context::new(&refined);
+        let (left, right) = (context.whnf(scrutinee)?, context.whnf(built)?);
+        let ((datatype, arguments), (head, own)) = (left.spine(), right.spine());
+        if datatype != head || arguments.len() != own.len() {
+            return Err(Problem::Mismatch { expected: scrutinee.clone(), found: built.clone() }.into());
+        }
+        let parameters = type_parameters(&mut context, &right)?;
+        let mut refinement = self.clone();
+        for (position, parameter) in &parameters {
+            // Going through the argument's own definition keeps chains of parameters short.
+            let argument = &arguments[*position];
+            let argument = argument.as_atom().and_then(|atom| self.definition(atom)).unwrap_or(argument.clone());
+            refinement.definitions.insert_mut(*parameter, argument);
+        }
+        if parameters.len() == arguments.len() {
+            return Ok(Outcome::Refined(refinement));
+        }
+        solve(scope, refinement, Equation { left, right }, fresh)
     }
 }

@@ -23,6 +23,13 @@ pub enum Role {
     Exception,
 }
 
+impl Role {
+    /// Whether the constant builds ML values, of a datatype or of `Exn`.
+    pub fn is_constructor(&self) -> bool {
+        matches!(self, Role::Constructor { .. } | Role::Exception)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Entry {
     pub name: Name,

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::term::{Atom, Binder, Form, Name, Term, nodes_built};
+use crate::term::{Atom, Binder, Constant, Form, Name, Term, nodes_built};
 
 /// Substitution reduces the redexes that it creates only while that is cheap, so it ends even on ill-typed terms.
 #[derive(Clone, Copy)]
@@ -121,8 +121,9 @@ impl Term {
     }
 
     /// Takes the body of several binders and puts `values` for their variables, outermost first.
+    #[inline]
     pub fn instantiate_many(&self, values: &[Term]) -> Term {
-        self.instantiate_within(values, Allowance::new())
+        if self.loose() == 0 { self.clone() } else { self.instantiate_within(values, Allowance::new()) }
     }
 
     fn instantiate_within(&self, values: &[Term], allowance: Allowance) -> Term {
@@ -215,6 +216,11 @@ impl Term {
     /// Tests the atoms from left to right, some more than once, until one passes.
     pub fn any_atom(&self, mut test: impl FnMut(Atom) -> bool) -> bool {
         self.any(|term, _| if term.has_atoms() { term.as_atom().map(&mut test) } else { Some(false) })
+    }
+
+    /// Visits the constants from left to right, some more than once.
+    pub fn for_each_constant(&self, mut visit: impl FnMut(Constant)) {
+        self.any(|term, _| term.as_constant().map(&mut visit).map(|()| false));
     }
 
     /// Visits the atoms from left to right, some more than once.

@@ -20,6 +20,13 @@ pub struct Constant(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Atom(pub u32);
 
+impl Atom {
+    /// A program may bind only the atoms below this one. The kernel takes its own from here up.
+    pub const RESERVED: Atom = Atom(0xe000_0000);
+    /// The solver's stand-ins for the variables of LF binders start here.
+    pub(crate) const LOCAL: Atom = Atom(0xf000_0000);
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sort {
     /// LF's `type`.
@@ -99,6 +106,7 @@ struct Node {
     atoms: u32,
     size: u32,
     hash: u32,
+    sort: Option<Sort>,
 }
 
 /// Walks remember shared nodes, and watch the stack, only above this size.
@@ -176,7 +184,19 @@ impl Term {
                 hash = mix(hash, u64::from(child.0.hash));
             }),
         }
-        Term(Rc::new(Node { form, loose, atoms, size, hash: (hash >> 32) as u32 }))
+        let sort = match &form {
+            Form::Sort(sort) => Some(*sort),
+            Form::Bind { binder: Binder::Pi, body, .. } => body.0.sort,
+            _ => None,
+        };
+        // Without the size, the hashes down a long chain would repeat.
+        Term(Rc::new(Node { form, loose, atoms, size, hash: (mix(hash, u64::from(size)) >> 32) as u32, sort }))
+    }
+
+    /// The sort that a kind ends in, and `None` for any other term. Nothing abbreviates a kind.
+    #[inline]
+    pub fn kind_sort(&self) -> Option<Sort> {
+        self.0.sort
     }
 
     #[inline]
