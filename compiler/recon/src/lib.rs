@@ -1,1 +1,35 @@
-//! LF type reconstruction for LF/ML.
+//! LF reconstruction: from LF text to explicit kernel terms.
+//!
+//! A [`Workspace`] holds the kernel's checker, the variables and metavariables in use, and the equations that wait.
+//! Everything else is a method of it:
+//!
+//! | Job | Start at |
+//! |---|---|
+//! | declare a Twelf file or an `lf` block | [`Workspace::declare_block`], with an [`LfScope`] |
+//! | elaborate LF text inside ML code | [`Workspace::check`], with [`Names`] |
+//! | solve equations | [`Workspace::unify`], [`Workspace::solve`] |
+//! | read the answers | [`Workspace::zonk`], [`Workspace::unsolved`] |
+//! | show terms | [`Workspace::printer`], [`ExplicitPrinter`] |
+//!
+//! Nothing here is trusted: the kernel checks every declaration again.
+
+mod atoms;
+mod block;
+mod facts;
+mod print;
+mod reduce;
+mod scope;
+mod text;
+mod unify;
+mod workspace;
+mod zonk;
+
+pub use atoms::{AtomInfo, Standing};
+pub use block::Dialect;
+pub use facts::{ConstantFacts, Operator, Use};
+pub use print::{ExplicitPrinter, Marked, Printer};
+pub use scope::LfScope;
+pub use text::{Hole, Names, Rejection, suggest};
+pub use unify::{Cause, Failure, Postponed};
+pub use workspace::{Checkpoint, Local, Workspace};
+pub use zonk::Cycle;

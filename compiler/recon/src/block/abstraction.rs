@@ -1,0 +1,130 @@
+//! Closes a declaration over its free variables and unsolved metavariables, which become its implicit arguments.
+
+use lfml_kernel::limits::deep;
+use lfml_kernel::term::{Atom, Binder, Form, Name, Term};
+use lfml_syntax::Diagnostic;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::text::{Result, is_upper_case};
+use crate::workspace::{Local, Workspace, bind_all};
+use crate::zonk::{Cycle, Ordering};
+
+pub(super) struct Closed {
+    pub implicit: Vec<Atom>,
+    pub classifier: Term,
+    pub body: Option<Term>,
+}
+
+impl Workspace {
+    /// The atoms of the declaration are those from `first` on.
+    pub(super) fn close(&mut self, first: Atom, classifier: &Term, body: Option<&Term>) -> Result<Closed> {
+        self.refuel();
+        let mut ordering = Ordering::new(|_: &Workspace, _| true);
+        let classifier = self.finished(classifier);
+        ordering.add(self, &classifier, Workspace::finished);
+        let in_classifier = ordering.atoms.len();
+        let body = body.map(|body| self.finished(body));
+        body.iter().for_each(|body| ordering.add(self, body, Workspace::finished));
+        if let Some(Cycle(atom)) = ordering.cycle {
+            return Err(self.circular(atom, &ordering.atoms).into());
+        }
+        if let Some((atom, its_type)) = ordering.atoms.get(in_classifier).filter(|_| !self.in_twelf) {
+            return Err(self.unproved(*atom, its_type).into());
+        }
+
+        let mut positions = vec![0; self.atoms.len() - first.0 as usize];
+        for ((atom, _), position) in ordering.atoms.iter().zip(0..) {
+            positions[(atom.0 - first.0) as usize] = position;
+        }
+        let mut variables = Vec::new();
+        let mut under = |binders: usize, term: &Term| {
+            term.rewrite(|term, depth| match term.form() {
+                _ if !term.has_atoms() => Some(term.clone()),
+                Form::Atom(atom) => {
+                    let index = depth as usize + binders - 1 - positions[(atom.0 - first.0) as usize];
+                    variables.extend((variables.len()..=index).map(|index| Term::bound(index as u32)));
+                    Some(variables[index].clone())
+                }
+                _ => None,
+            })
+        };
+        let names = self.implicit_names(&ordering.atoms).into_iter().zip(&ordering.atoms).enumerate();
+        let parameters: Vec<Local> =
+            names.map(|(position, (name, (_, domain)))| Local { name, classifier: under(position, domain) }).collect();
+        Ok(Closed {
+            classifier: bind_all(Binder::Pi, &parameters, under(parameters.len(), &classifier)),
+            body: body.map(|body| bind_all(Binder::Lambda, &parameters, under(parameters.len(), &body))),
+            implicit: ordering.atoms.into_iter().map(|(atom, _)| atom).collect(),
+        })
+    }
+
+    fn finished(&mut self, term: &Term) -> Term {
+        let term = self.zonk(term);
+        if self.in_twelf { self.expand_abbreviations(&term) } else { term }
+    }
+
+    /// Twelf expands an abbreviation at each use, so a variable that it drops is not an implicit argument. Here it is
+    /// expanded only where that can happen.
+    fn expand_abbreviations(&self, term: &Term) -> Term {
+        term.rewrite(|term, _| match term.form() {
+            _ if !term.has_atoms() => Some(term.clone()),
+            Form::Apply(..) if self.has_lax_head(term) && self.spend() => {
+                let expansion = self.forced(&self.unfold(term)?);
+                Some(deep(|| self.expand_abbreviations(&expansion)))
+            }
+            _ => None,
+        })
+    }
+
+    /// Free variables keep their names. The others are named after their family or parameter, and numbered.
+    fn implicit_names(&self, atoms: &[(Atom, Term)]) -> Vec<Name> {
+        let infos = || atoms.iter().map(|(atom, _)| self.info(*atom));
+        let written: FxHashSet<&str> = infos().filter(|info| !info.is_meta()).map(|info| &*info.name).collect();
+        let mut counts: FxHashMap<&str, u32> = FxHashMap::default();
+        let mut name = |atom: Atom, classifier: &Term| {
+            let info = self.info(atom);
+            if !info.is_meta() {
+                return info.name.clone();
+            }
+            let family = self.target(classifier).head().as_constant();
+            let preferred = family.and_then(|family| self.facts(family).variable_name.as_deref());
+            let stem = preferred.or(Some(&*info.name).filter(|name| is_upper_case(name))).unwrap_or("X");
+            let stem = stem.trim_end_matches(|last: char| last.is_ascii_digit());
+            let count = counts.entry(stem).or_default();
+            loop {
+                *count += 1;
+                let candidate = format!("{stem}{count}");
+                if !written.contains(&*candidate) {
+                    return candidate.into();
+                }
+            }
+        };
+        atoms.iter().map(|(atom, classifier)| name(*atom, classifier)).collect()
+    }
+
+    fn circular(&self, atom: Atom, atoms: &[(Atom, Term)]) -> Diagnostic {
+        let mut printer = self.printer();
+        let message = format!("the type of `{}` depends on `{0}` itself", printer.atom(atom));
+        let mut error = Diagnostic::error(self.info(atom).span, message).label("circular dependency");
+        let mut involved = vec![atom];
+        for (other, classifier) in atoms {
+            if classifier.any_atom(|mentioned| involved.contains(&mentioned)) && involved.len() <= 8 {
+                error = error.note(format!("{} : {}", printer.atom(*other), printer.lf(classifier)));
+                involved.push(*other);
+            }
+        }
+        error.note("implicit arguments need an order in which each type mentions only earlier ones")
+    }
+
+    fn unproved(&self, atom: Atom, classifier: &Term) -> Diagnostic {
+        let (info, mut printer) = (self.info(atom), self.printer());
+        let message = match &*info.name {
+            name if !info.is_meta() => format!("`{name}` occurs only in the body of this definition"),
+            "_" => "this `_` is not determined".to_owned(),
+            name => format!("the implicit argument `{name}` here is not determined"),
+        };
+        Diagnostic::error(info.span, message)
+            .label(format!("an object of type `{}` is needed", printer.lf(classifier)))
+            .note("a definition that assumed it would be an unproved lemma")
+    }
+}
