@@ -89,18 +89,36 @@ pub enum Test {
 #[derive(Clone, Debug, Default)]
 pub enum Terminator {
     Jump(BlockId, Operands),
-    Branch { test: Test, operands: [Operand; 2], then: BlockId, otherwise: BlockId },
+    Branch {
+        test: Test,
+        operands: [Operand; 2],
+        then: BlockId,
+        otherwise: BlockId,
+    },
     /// On an integer. The cases are in increasing order. Without a default, no other value can occur.
-    Switch { scrutinee: Operand, cases: Vec<(i64, BlockId)>, default: Option<BlockId> },
+    Switch {
+        scrutinee: Operand,
+        cases: Vec<(i64, BlockId)>,
+        default: Option<BlockId>,
+    },
     /// On the constructors of one datatype. There is at least one case. Without a default, no other can occur.
-    Match { scrutinee: Operand, cases: Vec<(ConstructorId, BlockId)>, default: Option<BlockId> },
+    Match {
+        scrutinee: Operand,
+        cases: Vec<(ConstructorId, BlockId)>,
+        default: Option<BlockId>,
+    },
     Return(Operands),
     /// The callee has as many results as this function.
     TailCall(Callee, Operands),
     /// Unwinds to the nearest `Try` of a caller. No handler is ever in the same function as the code it covers.
     Raise(Operand),
     /// Calls a function. `returned` takes its results, `raised` takes an exception, and nothing else leads to either.
-    Try { function: FunctionId, arguments: Operands, returned: BlockId, raised: BlockId },
+    Try {
+        function: FunctionId,
+        arguments: Operands,
+        returned: BlockId,
+        raised: BlockId,
+    },
     /// Typing says that control never gets here. If it does, the program ends with a message.
     #[default]
     Trap,

@@ -14,12 +14,18 @@
 //! | any other datatype, and `Exn` | a cell or a nullary constructor of a [`Datatype`] |
 
 mod code;
+mod edit;
+mod effect;
+mod print;
+mod validate;
 
 use std::rc::Rc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 
 pub use code::*;
+pub(crate) use edit::operands_of;
+pub(crate) use effect::{Effect, result_class, returns_unit};
 pub use lfml_kernel::primitive::Primitive;
 
 /// No function has more results, so they fit in registers on every target.

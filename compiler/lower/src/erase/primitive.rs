@@ -1,0 +1,85 @@
+//! Primitives. Those that build evidence or options are written out here, where the optimiser can see through them.
+
+use lfml_kernel::builtin::{AT_MOST, EXCEEDS, NONE, SOME};
+use lfml_kernel::term::Constant;
+
+use super::Eraser;
+use super::builder::Destination;
+use super::call::Outcome;
+use super::data::Datum;
+use super::function::Known;
+use super::representation::Shape;
+use crate::ir::*;
+
+impl Eraser<'_> {
+    pub(super) fn primitive(&mut self, primitive: Primitive, operands: &[Operand]) -> Datum {
+        let plain = |eraser: &mut Self| eraser.emit(Operation::Primitive(primitive), operands, result_class(primitive));
+        Datum::Word(match (primitive, operands) {
+            (Primitive::Certify, _) => Operand::UNIT,
+            (Primitive::CharCode | Primitive::NatToInt, &[number]) => number,
+            (Primitive::NatOfInt, &[number]) => {
+                let otherwise = self.branch(Test::Less, [number, Operand::Integer(0)]);
+                self.terminate(Terminator::Raise(Operand::Nullary(self.draft.program.exceptions.size)));
+                self.switch_to(otherwise);
+                number
+            }
+            (Primitive::NatAdd, _) => return Datum::Tuple(vec![Datum::UNIT, Datum::Word(plain(self))]),
+            (Primitive::NatEqual, &[left, right]) => self.joined(|eraser, destination| {
+                let otherwise = eraser.branch(Test::Equal, [left, right]);
+                eraser.deliver_constructed(SOME, vec![Datum::UNIT], destination);
+                eraser.switch_to(otherwise);
+                eraser.deliver_constructed(NONE, Vec::new(), destination);
+            }),
+            (Primitive::NatCompare, &[left, right]) => {
+                self.joined(|eraser, destination| eraser.compare_numbers(left, right, destination))
+            }
+            (Primitive::Environment, _) => self.joined(|eraser, destination| {
+                let found = plain(eraser);
+                let otherwise = eraser.branch(Test::Equal, [found, Operand::Integer(0)]);
+                eraser.deliver_constructed(NONE, Vec::new(), destination);
+                eraser.switch_to(otherwise);
+                eraser.deliver_constructed(SOME, vec![Datum::Word(found)], destination);
+            }),
+            (Primitive::ExceptionName, _) => {
+                self.emit(Operation::Call(Callee::Direct(self.exception_name)), operands, Class::Any)
+            }
+            (Primitive::Exit, _) => self.joined(|eraser, _| {
+                plain(eraser);
+                eraser.terminate(Terminator::Trap);
+            }),
+            _ => plain(self),
+        })
+    }
+
+    fn compare_numbers(&mut self, left: Operand, right: Operand, destination: Destination) {
+        let evidence = |difference| vec![Datum::Tuple(vec![Datum::UNIT, Datum::Word(difference)])];
+        let otherwise = self.branch(Test::Less, [right, left]);
+        let excess = self.emit(Operation::Subtract, &[left, right], Class::Integer);
+        let beyond = self.emit(Operation::Subtract, &[excess, Operand::Integer(1)], Class::Integer);
+        self.deliver_constructed(EXCEEDS, evidence(beyond), destination);
+        self.switch_to(otherwise);
+        let room = self.emit(Operation::Subtract, &[right, left], Class::Integer);
+        self.deliver_constructed(AT_MOST, evidence(room), destination);
+    }
+
+    fn deliver_constructed(&mut self, constructor: Constant, arguments: Vec<Datum>, destination: Destination) {
+        let value = self.construct(constructor, arguments);
+        self.deliver(value, destination);
+    }
+
+    /// The function that stands for a primitive that lacks arguments.
+    pub(super) fn primitive_function(&mut self, primitive: Primitive) -> Known {
+        if let Some(known) = self.primitives.get(&primitive) {
+            return known.clone();
+        }
+        let function = self.add_function(primitive.name().into());
+        self.open(function, None);
+        let operands: Operands = (0..primitive.arity()).map(|_| self.parameter(Class::Any)).collect();
+        let result = self.primitive(primitive, &operands);
+        self.send(Outcome::Ready(result), Destination::Return);
+        self.close();
+        let known = Known { function, shapes: vec![Shape::Word(Class::Any); operands.len()].into(), environment: None };
+        self.primitives.insert(primitive, known.clone());
+        known
+    }
+}

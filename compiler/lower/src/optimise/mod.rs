@@ -1,0 +1,34 @@
+//! The whole-program optimiser. Each pass simplifies the functions that it changes.
+
+mod diverge;
+mod flow;
+mod inline;
+mod prune;
+mod simplify;
+mod sink;
+mod slots;
+mod specialise;
+mod unbox;
+
+use crate::Pass;
+
+const DIVERGE: (&str, Pass) = ("diverge", diverge::cut);
+const SIMPLIFY: (&str, Pass) = ("simplify", simplify::everything);
+const INLINE: (&str, Pass) = ("inline", inline::inline);
+const SPECIALISE: (&str, Pass) = ("specialise", specialise::specialise);
+const UNBOX: (&str, Pass) = ("unbox", unbox::unbox);
+const PROPAGATE: (&str, Pass) = ("propagate", flow::propagate);
+const SHRINK: (&str, Pass) = ("shrink", flow::shrink);
+const GLOBALISE: (&str, Pass) = ("globalise", flow::globalise);
+const PRUNE: (&str, Pass) = ("prune", prune::prune);
+const SINK: (&str, Pass) = ("sink", sink::sink);
+
+#[rustfmt::skip]
+pub const PASSES: &[(&str, Pass)] = &[
+    // Make calls direct.
+    DIVERGE, SIMPLIFY, INLINE, UNBOX, SPECIALISE,
+    // Take out what is left of proofs, so that sizes are true when inlining looks again.
+    PROPAGATE, SHRINK, UNBOX, PRUNE, DIVERGE, INLINE, SPECIALISE,
+    // Settle representations.
+    UNBOX, GLOBALISE, PROPAGATE, SHRINK, PRUNE, INLINE, PROPAGATE, PRUNE, SINK,
+];
