@@ -1,6 +1,6 @@
 //! Why a program could not be turned into a file.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
 #[derive(Debug)]
@@ -8,10 +8,19 @@ use std::{fmt, io};
 pub enum Error {
     UnsupportedTarget(String),
     /// A tool that is not installed, and how to get it.
-    MissingTool { tool: String, advice: String },
+    MissingTool {
+        tool: String,
+        advice: String,
+    },
     /// A tool that ran and failed, and what it printed.
-    ToolFailed { tool: String, output: String },
-    Write { path: PathBuf, cause: io::Error },
+    ToolFailed {
+        tool: String,
+        output: String,
+    },
+    Write {
+        path: PathBuf,
+        cause: io::Error,
+    },
     /// A library that C could not call.
     Export(String),
     /// Cranelift refused a function: it is past one of Cranelift's limits, or this crate has a bug.
@@ -19,6 +28,10 @@ pub enum Error {
 }
 
 impl Error {
+    pub(crate) fn writing(path: &Path) -> impl FnOnce(io::Error) -> Error {
+        move |cause| Error::Write { path: path.to_owned(), cause }
+    }
+
     pub(crate) fn backend(cause: impl fmt::Debug) -> Error {
         Error::Backend(format!("{cause:?}"))
     }

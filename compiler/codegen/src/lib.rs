@@ -1,14 +1,33 @@
 //! Native code generation and linking for LF/ML.
+//!
+//! `layout` chooses how each constructor is represented, `analysis` finds where the collector may run and which
+//! pointers are live there, and `translate` turns each function into Cranelift's IR. `unit` compiles those, with the
+//! `boundary` functions and the `data`, into one object, and `link` joins that to the runtime.
 
+mod analysis;
+mod boundary;
+mod data;
+mod emitter;
 mod error;
+mod layout;
+mod library;
+mod link;
+mod runtime;
+mod symbols;
 mod target;
+mod translate;
+mod unit;
 
 use std::path::Path;
 
 use lfml_lower::ir::Program;
 
 pub use error::Error;
+pub use lfml_runtime::abi::ExportType;
+pub use library::{Export, Library};
+use link::Workshop;
 pub use target::Target;
+use unit::Unit;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -18,22 +37,36 @@ pub struct Options {
 }
 
 /// A relocatable object that defines `main`, and needs the runtime.
-pub fn object(_program: &Program, options: Options) -> Result<Vec<u8>, Error> {
-    options.target.isa(options.optimise)?;
-    Err(Error::backend("not written yet"))
+pub fn object(program: &Program, options: Options) -> Result<Vec<u8>, Error> {
+    Unit::new(program, None, options)?.object()
 }
 
 /// Cranelift's IR for every function.
-pub fn clif(_program: &Program, _options: Options) -> Result<String, Error> {
-    Err(Error::backend("not written yet"))
+pub fn clif(program: &Program, options: Options) -> Result<String, Error> {
+    Ok(Unit::new(program, None, options)?.clif())
 }
 
 /// The machine code of every function, as text.
-pub fn assembly(_program: &Program, _options: Options) -> Result<String, Error> {
-    Err(Error::backend("not written yet"))
+pub fn assembly(program: &Program, options: Options) -> Result<String, Error> {
+    Unit::new(program, None, options)?.assembly()
 }
 
 /// Writes an executable. A failure leaves `output` as it was.
-pub fn executable(_program: &Program, _options: Options, _output: &Path) -> Result<(), Error> {
-    Err(Error::backend("not written yet"))
+pub fn executable(program: &Program, options: Options, output: &Path) -> Result<(), Error> {
+    let executable = Workshop::new(options.target, &object(program, options)?)?.executable()?;
+    link::install(&[(output, &executable)], 0o777)
+}
+
+/// Writes a static library and its C header. A failure leaves both as they were.
+pub fn library(
+    program: &Program,
+    library: &Library,
+    options: Options,
+    archive_path: &Path,
+    header_path: &Path,
+) -> Result<(), Error> {
+    library.check_names()?;
+    let object = Unit::new(program, Some(library), options)?.object()?;
+    let archive = Workshop::new(options.target, &object)?.archive()?;
+    link::install(&[(archive_path, &archive), (header_path, library.header().as_bytes())], 0o666)
 }

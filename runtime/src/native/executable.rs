@@ -1,0 +1,90 @@
+//! Running a program as a process of its own.
+
+use core::ffi::{CStr, c_char};
+use core::mem::transmute;
+
+use super::libc::{self, Errno};
+use super::machine::{Machine, output_failure};
+use super::memory::Region;
+use super::output::STANDARD_ERROR;
+use super::text::Text;
+use crate::abi::{Entry, State, Status};
+
+/// The exit status after an uncaught exception or an exhausted limit.
+pub const FAILURE: i32 = 70;
+
+/// For the signal handler. Only an executable sets it, before it installs that.
+static mut RUNNING: *mut State = core::ptr::null_mut();
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn lfml_main(state: *mut State, count: i32, arguments: *const *const c_char) -> i32 {
+    let arguments = core::slice::from_raw_parts(arguments, count as usize);
+    let mut message = Text::new(b"");
+    if Machine::create(state, false, &mut message).is_err() {
+        report(arguments, &message);
+        return FAILURE;
+    }
+    Machine::of(state).arguments = arguments;
+    handle_signals(state);
+
+    let outcome = Machine::run(state, start, state as usize);
+    let machine = Machine::of(state);
+    let mut status = if outcome == Status::Ok { Some(0) } else { machine.exit_status };
+    match machine.output.flush(machine.state) {
+        Err(cause) if status.is_some() && cause != Errno(libc::EPIPE) => {
+            (status, machine.message) = (None, output_failure(cause));
+        }
+        _ => {}
+    }
+    if status.is_none() {
+        report(arguments, &machine.message);
+    }
+    if machine.settings.statistics {
+        report(arguments, &statistics(machine));
+    }
+    status.unwrap_or(FAILURE)
+}
+
+pub unsafe extern "C" fn start(state: usize) -> Status {
+    transmute::<usize, Entry>((*(state as *const State)).start)(core::ptr::null());
+    Status::Ok
+}
+
+unsafe fn report(arguments: &[*const c_char], message: &Text) {
+    let path = arguments.first().map_or(&b"lfml"[..], |&path| CStr::from_ptr(path).to_bytes());
+    let name = path.rsplit(|&byte| byte == b'/').next().unwrap_or(path);
+    for part in [name, b": ", message.bytes(), b"\n"] {
+        _ = libc::write_fully(STANDARD_ERROR, part);
+    }
+}
+
+fn statistics(machine: &Machine) -> Text {
+    let statistics = &machine.heap.statistics;
+    let mut text = Text::new(b"");
+    text.number(statistics.minor_collections).add(b" minor collections copied ").size(statistics.copied);
+    text.add(b"; ").size(statistics.tenured).add(b" was allocated old; ");
+    text.number(statistics.major_collections).add(b" major collections marked ").size(statistics.marked);
+    text.add(b"; the old space reached ").size(statistics.peak.max(machine.heap.old_size()));
+    text
+}
+
+/// Turns the signals that the program could bring upon itself into errors.
+unsafe fn handle_signals(state: *mut State) {
+    RUNNING = state;
+    libc::signal(libc::SIGPIPE, libc::SIG_IGN);
+    libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+    let Some(stack) = Region::new(256 << 10) else { return };
+    libc::sigaltstack(&libc::SignalStack { start: stack.start, flags: 0, size: stack.end - stack.start }, 0);
+    core::mem::forget(stack);
+    let action = libc::SignalAction { handler: on_fault, mask: [0; 16], flags: libc::SA_SIGINFO_ONSTACK, restorer: 0 };
+    libc::sigaction(libc::SIGSEGV, &action, 0);
+}
+
+/// It does not return, which leaves the signal blocked for the little that remains to do.
+unsafe extern "C" fn on_fault(_: i32, information: &libc::SignalInformation) {
+    let machine = Machine::of(RUNNING);
+    if machine.stack.contains(information.address) {
+        machine.out_of_stack();
+    }
+    machine.stop(Status::Stopped, &Text::new(b"internal error: invalid memory access"))
+}

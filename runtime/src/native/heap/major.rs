@@ -1,0 +1,190 @@
+//! Marking the old space, and sliding its live words together in place.
+//!
+//! Every word of a live object is marked. So a word's new address is its group's destination plus the marks before it
+//! in the group, and sliding needs neither headers nor the boundaries of objects.
+
+use super::super::memory::{HUGE_PAGE, load, slots, store, words};
+use super::super::objects::{address, moved, size_in_words};
+use super::super::stack::Stack;
+use super::bitmap::Bitmap;
+use super::minor::POISON;
+use super::policy::Census;
+use super::{Exhausted, Heap};
+use crate::abi::*;
+
+/// The bytes that one word of a bitmap covers.
+const GROUP: usize = 64 * WORD;
+
+impl Heap {
+    /// The nursery is empty. The caller is about to allocate `needed` old bytes.
+    pub(super) unsafe fn collect_old(
+        &mut self,
+        state: &mut State,
+        stack: &Stack,
+        needed: usize,
+    ) -> Result<(), Exhausted> {
+        let before = self.old_size();
+        let marker =
+            Marker { start: self.old.start, size: before, live: &raw const self.live, raw: &raw const self.raw };
+        let work = self.work.start;
+        stack.visit_all(state, |slot| marker.mark_reachable(load(slot), work));
+        self.visit_globals(state, |slot| marker.mark_reachable(load(slot), work));
+
+        let groups = before.div_ceil(GROUP);
+        let (census, fixed_groups) = self.take_census(groups, needed);
+        if fixed_groups < groups {
+            self.slide(state, stack, fixed_groups, groups);
+        }
+        for group in 0..groups {
+            self.live.clear_group(group);
+            self.raw.clear_group(group);
+        }
+
+        self.statistics.major_collections += 1;
+        self.statistics.marked += census.scanned;
+        self.statistics.peak = self.statistics.peak.max(before);
+        let stack_size = if state.innermost_frame == 0 { 0 } else { stack.top() - state.innermost_frame };
+        let next_major = self.policy.schedule_major(before, self.old_size(), census, stack_size)?;
+        if self.policy.stress {
+            words(self.top, (before - self.old_size()) / WORD).fill(POISON);
+        } else {
+            self.old.release_from(self.old.start + next_major + needed + HUGE_PAGE);
+            self.work.release_from(self.work.start + 1);
+        }
+        Ok(())
+    }
+
+    /// Counts the live bytes, and finds the longest prefix that has too little garbage to be worth moving.
+    unsafe fn take_census(&self, groups: usize, needed: usize) -> (Census, usize) {
+        let may_keep_garbage = self.policy.may_keep_garbage(self.old_size() + needed);
+        let (mut census, mut fixed_groups) = (Census::default(), 0);
+        for group in 0..groups {
+            let raw = self.raw.group(group).count_ones() as usize * WORD;
+            census.raw += raw;
+            census.scanned += self.live.group(group).count_ones() as usize * WORD - raw;
+            let garbage = ((group + 1) * GROUP).min(self.old_size()) - census.raw - census.scanned;
+            if garbage == 0 || may_keep_garbage && garbage <= census.tolerable_garbage() {
+                fixed_groups = group + 1;
+            }
+        }
+        (census, fixed_groups)
+    }
+
+    unsafe fn slide(&mut self, state: &mut State, stack: &Stack, fixed_groups: usize, groups: usize) {
+        let moving = self.old.start + fixed_groups * GROUP;
+        let mut destination = moving;
+        for group in fixed_groups..groups {
+            store(self.destinations.start + (group - fixed_groups) * WORD, destination);
+            destination += self.live.group(group).count_ones() as usize * WORD;
+        }
+
+        let plan = Plan {
+            moving,
+            size: self.top - moving,
+            fixed_groups,
+            live: &raw const self.live,
+            destinations: self.destinations.start,
+        };
+        stack.visit_all(state, |slot| plan.update(slot));
+        self.visit_globals(state, |slot| plan.update(slot));
+        for group in 0..fixed_groups {
+            let start = self.old.start + group * GROUP;
+            set_bits(self.live.group(group) & !self.raw.group(group)).for_each(|bit| plan.update(start + bit * WORD));
+        }
+
+        self.top = moving;
+        for group in fixed_groups..groups {
+            let (start, raw) = (self.old.start + group * GROUP, self.raw.group(group));
+            let mut top = self.top;
+            for bit in set_bits(self.live.group(group)) {
+                let word = load(start + bit * WORD);
+                store(top, if raw >> bit & 1 == 0 { plan.updated(word) } else { word });
+                top += WORD;
+            }
+            self.top = top;
+        }
+    }
+}
+
+#[inline(always)]
+fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    core::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
+}
+
+/// The offset of an object within a range of addresses, if the word points to one.
+#[inline(always)]
+fn offset_within(word: Word, start: usize, size: usize) -> Option<usize> {
+    let offset = address(word).wrapping_sub(start);
+    (word & 1 == 1 && offset < size).then_some(offset)
+}
+
+#[derive(Clone, Copy)]
+struct Marker {
+    start: usize,
+    size: usize,
+    live: *const Bitmap,
+    raw: *const Bitmap,
+}
+
+impl Marker {
+    /// `work` is a stack of marked objects whose fields have not been visited.
+    #[inline(always)]
+    unsafe fn mark_reachable(self, root: Word, work: usize) {
+        let mut pending = work;
+        self.mark(root, &mut pending);
+        while pending != work {
+            pending -= WORD;
+            let pointer = load(pending);
+            for slot in slots(address(pointer), size_in_words(pointer)) {
+                self.mark(load(slot), &mut pending);
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn mark(self, word: Word, pending: &mut usize) {
+        let Some(offset) = offset_within(word, self.start, self.size) else { return };
+        if (*self.live).get(offset / WORD) {
+            return;
+        }
+        let size = size_in_words(word);
+        (*self.live).set(offset / WORD, size);
+        if word & KIND_MASK == BYTES {
+            (*self.raw).set(offset / WORD, size);
+        } else {
+            store(*pending, word);
+            *pending += WORD;
+        }
+    }
+}
+
+/// Where the `size` bytes from `moving` on are going.
+#[derive(Clone, Copy)]
+struct Plan {
+    moving: usize,
+    size: usize,
+    fixed_groups: usize,
+    live: *const Bitmap,
+    destinations: usize,
+}
+
+impl Plan {
+    #[inline(always)]
+    unsafe fn updated(self, word: Word) -> Word {
+        let Some(offset) = offset_within(word, self.moving, self.size) else { return word };
+        let group = offset / GROUP;
+        let before = (*self.live).group(self.fixed_groups + group) & ((1 << (offset / WORD % 64)) - 1);
+        moved(word, load(self.destinations + group * WORD) + before.count_ones() as usize * WORD)
+    }
+
+    #[inline(always)]
+    unsafe fn update(self, slot: usize) {
+        if offset_within(load(slot), self.moving, self.size).is_some() {
+            store(slot, self.updated(load(slot)));
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! The part of the GNU C library that the runtime uses. It is the same on x86-64 and aarch64.
+
+use core::ffi::{CStr, c_char};
+
+pub const EINTR: i32 = 4;
+pub const EAGAIN: i32 = 11;
+pub const EINVAL: i32 = 22;
+pub const EPIPE: i32 = 32;
+pub const ENAMETOOLONG: i32 = 36;
+
+pub const O_WRONLY: i32 = 0o1;
+pub const O_CREAT: i32 = 0o100;
+pub const O_EXCL: i32 = 0o200;
+pub const O_CLOEXEC: i32 = 0o2000000;
+pub const W_OK: i32 = 2;
+pub const AT_FDCWD: i32 = -100;
+pub const AT_EMPTY_PATH: i32 = 0x1000;
+pub const STATX_BASIC_STATS: u32 = 0x7ff;
+pub const S_IFMT: u16 = 0o170000;
+pub const S_IFREG: u16 = 0o100000;
+pub const PATH_MAX: usize = 4096;
+pub const POLLIN: i16 = 1;
+pub const POLLOUT: i16 = 4;
+
+pub const PROT_NONE: i32 = 0;
+pub const PROT_READ_WRITE: i32 = 3;
+pub const MAP_PRIVATE_ANONYMOUS_NORESERVE: i32 = 0x4022;
+pub const MAP_FAILED: usize = usize::MAX;
+pub const MADV_DONTNEED: i32 = 4;
+pub const MADV_HUGEPAGE: i32 = 14;
+pub const SC_PAGESIZE: i32 = 30;
+pub const SC_PHYS_PAGES: i32 = 85;
+
+pub const SIGSEGV: i32 = 11;
+pub const SIGPIPE: i32 = 13;
+pub const SIGXFSZ: i32 = 25;
+pub const SIG_IGN: usize = 1;
+pub const SA_SIGINFO_ONSTACK: i32 = 0x0800_0004;
+
+#[repr(C)]
+pub struct SignalAction {
+    pub handler: unsafe extern "C" fn(i32, &SignalInformation),
+    pub mask: [u64; 16],
+    pub flags: i32,
+    pub restorer: usize,
+}
+
+#[repr(C)]
+pub struct SignalInformation {
+    _codes: [i32; 4],
+    pub address: usize,
+}
+
+#[repr(C)]
+pub struct SignalStack {
+    pub start: usize,
+    pub flags: i32,
+    pub size: usize,
+}
+
+#[repr(C)]
+pub struct Poll {
+    pub file: i32,
+    pub wanted: i16,
+    pub found: i16,
+}
+
+/// `struct statx`
+#[derive(Default)]
+#[repr(C)]
+pub struct FileStatus {
+    _before_mode: [u32; 7],
+    pub mode: u16,
+    _inode: u64,
+    pub size: u64,
+    _rest: [u64; 26],
+}
+
+unsafe extern "C" {
+    pub fn _exit(status: i32) -> !;
+    pub fn access(path: *const c_char, mode: i32) -> i32;
+    pub fn close(file: i32) -> i32;
+    pub fn fchmod(file: i32, mode: u32) -> i32;
+    pub fn free(block: usize);
+    pub fn getenv(name: *const c_char) -> *const c_char;
+    pub fn madvise(start: usize, size: usize, advice: i32) -> i32;
+    pub fn mmap(start: usize, size: usize, protection: i32, flags: i32, file: i32, offset: i64) -> usize;
+    pub fn mprotect(start: usize, size: usize, protection: i32) -> i32;
+    pub fn munmap(start: usize, size: usize) -> i32;
+    pub fn open(path: *const c_char, flags: i32, ...) -> i32;
+    pub fn poll(files: &mut Poll, count: usize, timeout: i32) -> i32;
+    pub fn pthread_mutex_lock(lock: *mut [usize; 8]) -> i32;
+    pub fn pthread_mutex_unlock(lock: *mut [usize; 8]) -> i32;
+    pub fn read(file: i32, buffer: *mut u8, size: usize) -> isize;
+    pub fn realpath(path: *const c_char, resolved: *mut c_char) -> *const c_char;
+    pub fn rename(from: *const c_char, to: *const c_char) -> i32;
+    pub fn sigaction(signal: i32, action: &SignalAction, old: usize) -> i32;
+    pub fn sigaltstack(stack: &SignalStack, old: usize) -> i32;
+    pub fn signal(signal: i32, handler: usize) -> usize;
+    pub fn statx(folder: i32, path: *const c_char, flags: i32, mask: u32, status: &mut FileStatus) -> i32;
+    pub fn unlink(path: *const c_char) -> i32;
+    pub fn write(file: i32, buffer: *const u8, size: usize) -> isize;
+    pub safe fn getpid() -> i32;
+    pub safe fn isatty(file: i32) -> i32;
+    pub safe fn malloc(size: usize) -> usize;
+    pub safe fn sysconf(name: i32) -> isize;
+    safe fn __errno_location() -> *const i32;
+    safe fn strerror(number: i32) -> *const c_char;
+}
+
+/// A value of `errno`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Errno(pub i32);
+
+impl Errno {
+    pub fn last() -> Errno {
+        // SAFETY: the C library returns the address of this thread's `errno`.
+        Errno(unsafe { *__errno_location() })
+    }
+
+    /// The outcome of a call that returns a negative number on failure.
+    pub fn check(result: i32) -> Result<i32, Errno> {
+        if result < 0 { Err(Errno::last()) } else { Ok(result) }
+    }
+
+    pub fn describe(self) -> &'static [u8] {
+        // SAFETY: the descriptions of known errors are static strings.
+        unsafe { CStr::from_ptr(strerror(self.0)).to_bytes() }
+    }
+}
+
+pub fn environment(name: &CStr) -> Option<&'static [u8]> {
+    // SAFETY: the result is null or a C string, and the runtime never changes the environment.
+    unsafe {
+        let value = getenv(name.as_ptr());
+        (!value.is_null()).then(|| CStr::from_ptr(value).to_bytes())
+    }
+}
+
+/// Repeats a read or write that was interrupted, or that found a non-blocking file not ready.
+fn persist(file: i32, readiness: i16, mut transfer: impl FnMut() -> isize) -> Result<usize, Errno> {
+    loop {
+        if let Ok(count) = usize::try_from(transfer()) {
+            return Ok(count);
+        }
+        match Errno::last() {
+            Errno(EINTR) => {}
+            // SAFETY: one `Poll` is passed.
+            Errno(EAGAIN) => _ = unsafe { poll(&mut Poll { file, wanted: readiness, found: 0 }, 1, -1) },
+            other => return Err(other),
+        }
+    }
+}
+
+/// Reads until the buffer is full or the file ends, and returns the count.
+pub fn read_fully(file: i32, buffer: &mut [u8]) -> Result<usize, Errno> {
+    let mut filled = 0;
+    while let Some(rest @ [_, ..]) = buffer.get_mut(filled..) {
+        // SAFETY: the pointer and the length are those of `rest`.
+        match persist(file, POLLIN, || unsafe { read(file, rest.as_mut_ptr(), rest.len().min(1 << 30)) })? {
+            0 => break,
+            count => filled += count,
+        }
+    }
+    Ok(filled)
+}
+
+pub fn write_fully(file: i32, bytes: &[u8]) -> Result<(), Errno> {
+    let mut written = 0;
+    while let Some(rest @ [_, ..]) = bytes.get(written..) {
+        // SAFETY: the pointer and the length are those of `rest`.
+        written += persist(file, POLLOUT, || unsafe { write(file, rest.as_ptr(), rest.len()) })?;
+    }
+    Ok(())
+}

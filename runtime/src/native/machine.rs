@@ -1,0 +1,157 @@
+//! Everything that a running program owns, and the ways in which it stops.
+
+use core::ffi::c_char;
+
+use super::control::{self, Body};
+use super::heap::{Exhausted, Heap};
+use super::libc::{self, Errno};
+use super::objects::{contents, frame_bytes};
+use super::output::Output;
+use super::settings::Settings;
+use super::stack::Stack;
+use super::text::Text;
+use crate::abi::*;
+
+/// Where address space is limited, we make do with a heap and a stack as small as this.
+const SMALLEST_RESERVATION: usize = 1 << 20;
+
+/// The status that a shell shows for a program whose reader has gone.
+const CLOSED_PIPE: i32 = 128 + libc::SIGPIPE;
+
+pub struct Machine {
+    pub state: &'static mut State,
+    pub heap: Heap,
+    pub stack: Stack,
+    pub output: Output,
+    pub settings: Settings,
+    pub arguments: &'static [*const c_char],
+    /// Why the last run stopped.
+    pub message: Text,
+    /// The status that it asked for, if it stopped without failing.
+    pub exit_status: Option<i32>,
+    way_back: usize,
+}
+
+impl Machine {
+    /// Sets up `state.machine`, or explains in `message`. A checked stack is one whose limit the code tests itself.
+    pub unsafe fn create(state: *mut State, is_stack_checked: bool, message: &mut Text) -> Result<(), Status> {
+        let mut settings = Settings::from_environment().map_err(|name| {
+            message.add(name.to_bytes()).add(b" must be a size, such as 512M or 4G");
+            Status::BadArgument
+        })?;
+        let place = libc::malloc(size_of::<Machine>());
+        while place != 0 {
+            if let Some(machine) = Machine::reserve(&mut *state, settings, is_stack_checked) {
+                (place as *mut Machine).write(machine);
+                (*state).machine = place;
+                return Ok(());
+            }
+            // The heap's tables take twice its address space again.
+            let is_heap_larger = 2 * settings.heap_limit > settings.stack_limit;
+            let larger = if is_heap_larger { &mut settings.heap_limit } else { &mut settings.stack_limit };
+            if *larger <= SMALLEST_RESERVATION {
+                break;
+            }
+            *larger = *larger / 4 * 3;
+        }
+        libc::free(place);
+        message.add(b"out of memory: cannot reserve address space for the heap and the stack");
+        Err(Status::OutOfMemory)
+    }
+
+    unsafe fn reserve(state: &'static mut State, settings: Settings, is_stack_checked: bool) -> Option<Machine> {
+        let stack = Stack::new(state, settings.stack_limit, is_stack_checked)?;
+        state.stack_limit = stack.top() - stack.size;
+        let (heap, output) = (Heap::new(state, settings)?, Output::new(state)?);
+        let message = Text::new(b"");
+        Some(Machine { state, heap, stack, output, settings, arguments: &[], message, exit_status: None, way_back: 0 })
+    }
+
+    /// Frees everything, and leaves the state as it was before the first call.
+    pub unsafe fn destroy(state: *mut State) {
+        let place = core::mem::take(&mut (*state).machine);
+        (place as *mut Machine).drop_in_place();
+        libc::free(place);
+        state.add(1).cast::<Word>().write_bytes(0, (*state).global_count);
+    }
+
+    /// Each call from generated code borrows the machine afresh, and none calls back into generated code.
+    pub unsafe fn of(state: *mut State) -> &'static mut Machine {
+        &mut *((*state).machine as *mut Machine)
+    }
+
+    /// Runs `body` on the program's stack, until it returns or the program stops.
+    pub unsafe fn run(state: *mut State, body: Body, argument: usize) -> Status {
+        let machine = (*state).machine as *mut Machine;
+        (*state).innermost_frame = 0;
+        (*machine).exit_status = None;
+        control::enter(argument, body, (*machine).stack.top(), &raw mut (*machine).way_back)
+    }
+
+    #[cold]
+    pub unsafe fn stop(&mut self, status: Status, message: &Text) -> ! {
+        self.message = Text::new(message.bytes());
+        control::escape(status, self.way_back)
+    }
+
+    pub unsafe fn exit(&mut self, status: i32, message: &Text) -> ! {
+        self.exit_status = Some(status);
+        self.stop(Status::Stopped, message)
+    }
+
+    #[cold]
+    pub unsafe fn out_of_stack(&mut self) -> ! {
+        let mut message = Text::new(b"out of stack: the limit is ");
+        message.size(self.stack.size).add(b"; LFML_STACK_LIMIT sets it");
+        self.stop(Status::OutOfStack, &message)
+    }
+
+    #[cold]
+    pub unsafe fn out_of_memory(&mut self) -> ! {
+        let mut message = Text::new(b"out of memory: the heap limit is ");
+        message.size(self.heap.limit).add(b"; LFML_HEAP_LIMIT sets it");
+        self.stop(Status::OutOfMemory, &message)
+    }
+
+    #[inline(always)]
+    pub unsafe fn with_heap<T>(
+        &mut self,
+        act: impl FnOnce(&mut Heap, &mut State, &Stack) -> Result<T, Exhausted>,
+    ) -> T {
+        act(&mut self.heap, self.state, &self.stack).unwrap_or_else(|Exhausted| self.out_of_memory())
+    }
+
+    /// A string whose contents are yet to be written. Any object may move.
+    #[inline(always)]
+    pub unsafe fn allocate_bytes(&mut self, length: usize) -> Word {
+        let size = words_for_bytes(length) * WORD;
+        frame_bytes(self.with_heap(|heap, state, stack| heap.allocate(state, stack, size)), length)
+    }
+
+    /// The bytes must not be in the heap.
+    pub unsafe fn string(&mut self, bytes: &[u8]) -> Word {
+        let string = self.allocate_bytes(bytes.len());
+        core::ptr::copy_nonoverlapping(bytes.as_ptr(), contents(string), bytes.len());
+        string
+    }
+
+    pub unsafe fn write(&mut self, stream: i32, bytes: &[u8]) {
+        self.output.write(self.state, stream, bytes).unwrap_or_else(|cause| self.cannot_write(cause));
+    }
+
+    pub unsafe fn flush(&mut self) {
+        self.output.flush(self.state).unwrap_or_else(|cause| self.cannot_write(cause));
+    }
+
+    #[cold]
+    unsafe fn cannot_write(&mut self, cause: Errno) -> ! {
+        self.exit_status = (cause == Errno(libc::EPIPE)).then_some(CLOSED_PIPE);
+        self.stop(Status::Stopped, &output_failure(cause))
+    }
+}
+
+pub fn output_failure(cause: Errno) -> Text {
+    let mut message = Text::new(b"cannot write the output: ");
+    message.add(cause.describe());
+    message
+}

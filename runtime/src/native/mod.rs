@@ -1,0 +1,33 @@
+//! The runtime proper.
+//!
+//! Addresses are plain integers here, and nearly every function reads or writes through them. So those functions are
+//! `unsafe` as a whole, on one shared condition: *the `State` is that of a running program, and every `Word` is a
+//! value of it with the type that the function names*. The kernel's type check and the code generator establish that.
+
+#![allow(unsafe_op_in_unsafe_fn)]
+
+mod control;
+mod executable;
+mod files;
+mod heap;
+mod libc;
+mod library;
+mod machine;
+mod memory;
+mod objects;
+mod output;
+mod primitives;
+mod settings;
+mod stack;
+mod text;
+
+#[cfg(freestanding)]
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo) -> ! {
+    let message = b"internal error in the LF/ML runtime\n";
+    // SAFETY: the pointer and the length are those of `message`.
+    unsafe {
+        libc::write(2, message.as_ptr(), message.len());
+        libc::_exit(executable::FAILURE)
+    }
+}
