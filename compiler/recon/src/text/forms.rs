@@ -90,23 +90,18 @@ impl<'t> Reader<'_, 't> {
         self.check(piece, &self.lf_type.clone())
     }
 
-    /// A chain of arrows, read in the order in which it is written. Nothing may depend on a premise, so its parts are
-    /// elaborated side by side, and put under the binders afterwards.
+    /// A chain of arrows. Nothing may depend on a premise, so the parts are elaborated side by side, and put under the
+    /// binders afterwards. Outside the pattern fragment their order can matter, and it is Twelf's: `B <- A` takes `A` first.
     fn arrows(&mut self, mut text: &'t lf::Term, wanted: Wanted) -> Result<Term> {
-        let is_backward = matches!(text.form, Form::Arrow { backward: true, .. });
-        let mut parts = Vec::new();
+        let mut domains = Vec::new();
         while let Form::Arrow { domain, range, .. } = &text.form {
-            parts.push((&**domain, Wanted::Type, self.lf_type.clone()));
+            domains.push(self.classifier(Piece::Text(domain), Wanted::Type)?.shift(domains.len() as u32));
             text = range;
         }
-        parts.push((text, wanted, self.lf_type.clone()));
-        for step in 0..parts.len() {
-            let position = if is_backward { parts.len() - 1 - step } else { step };
-            let (part, wanted, result) = &mut parts[position];
-            *result = self.classifier(Piece::Text(part), *wanted)?.shift(position as u32);
-        }
-        let arrow = |range, domain| Term::bind(Binder::Pi, self.anonymous.clone(), domain, range);
-        Ok(parts.into_iter().map(|(_, _, part)| part).rev().reduce(arrow).unwrap_or_else(|| self.lf_type.clone()))
+        let target = self.classifier(Piece::Text(text), wanted)?.shift(domains.len() as u32);
+        Ok(domains
+            .into_iter()
+            .rfold(target, |range, domain| Term::bind(Binder::Pi, self.anonymous.clone(), domain, range)))
     }
 
     fn quantifier(&mut self, binder: Binder, binding: &'t Binding, wanted: Wanted) -> Result<Term> {

@@ -6,6 +6,7 @@ use lfml_kernel::term::{Atom, Binder, Form, Term};
 use super::Cause;
 use super::equate::Unifier;
 use super::invert::{Inversion, Obstacle};
+use super::pattern::Root;
 use super::reshape::Argument;
 use crate::atoms::Standing;
 use crate::workspace::bind_all;
@@ -146,8 +147,14 @@ impl Unifier<'_> {
         let mut keep = Vec::new();
         for (position, (one, other)) in left_arguments.iter().zip(right_arguments).enumerate() {
             match (self.workspace.argument(one), self.workspace.argument(other)) {
+                (Argument::Other, _) | (_, Argument::Other) if self.are_equal(left_arguments, right_arguments) => {
+                    return Ok(());
+                }
                 (Argument::Other, _) | (_, Argument::Other) => {
-                    return self.are_equal(left_arguments, right_arguments).then_some(()).ok_or(Obstacle::Stuck);
+                    let keep = self.visible_in(left_arguments, right_arguments);
+                    let keep = keep.or_else(|| self.visible_in(right_arguments, left_arguments));
+                    self.workspace.restrict(meta, &keep.ok_or(Obstacle::Stuck)?, self.span)?;
+                    return Ok(self.equate(left, right)?);
                 }
                 (Argument::Variable(one), Argument::Variable(other)) => keep.push(one == other),
                 (Argument::Trivial, _) | (_, Argument::Trivial) => keep.push(true),
@@ -161,6 +168,17 @@ impl Unifier<'_> {
             self.workspace.restrict(meta, &keep, self.span)?;
         }
         Ok(())
+    }
+
+    /// For arguments that are all variables, which of them the `others` may mention, if not all. One side of an
+    /// equation cannot depend on a variable that the other side lacks.
+    fn visible_in(&mut self, variables: &[Term], others: &[Term]) -> Option<Vec<bool>> {
+        let others: Vec<Term> = others.iter().map(|other| self.workspace.zonk(other)).collect();
+        let is_visible = |variable| match self.workspace.as_path(variable)?.root {
+            Root::Bound(index) => Some(others.iter().any(|other| other.mentions_bound(index))),
+            Root::Rigid(_) => Some(true),
+        };
+        variables.iter().map(is_visible).collect::<Option<Vec<bool>>>().filter(|keep| keep.contains(&false))
     }
 
     /// Whether the terms are equal already, without solving or postponing anything.
