@@ -1,0 +1,99 @@
+//! Everything outside the program that it can see or change.
+
+use std::ffi::{OsStr, OsString};
+use std::io::{self, BufWriter, Read, Stdout, Write};
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::path::Path;
+use std::{env, fs};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stream {
+    Output,
+    Error,
+}
+
+pub trait Host {
+    fn write(&mut self, stream: Stream, bytes: &[u8]) -> io::Result<()>;
+    fn flush(&mut self) -> io::Result<()>;
+    /// The rest of standard input.
+    fn read_input(&mut self) -> io::Result<Vec<u8>>;
+    fn read_file(&mut self, path: &[u8]) -> io::Result<Vec<u8>>;
+    /// On failure, the old file stays as it was.
+    fn write_file(&mut self, path: &[u8], contents: &[u8]) -> io::Result<()>;
+    /// The program's name comes first.
+    fn arguments(&self) -> &[Vec<u8>];
+    fn variable(&self, name: &[u8]) -> Option<Vec<u8>>;
+
+    /// How many evaluations may wait for a value at once.
+    fn most_frames(&self) -> usize {
+        25_000_000
+    }
+}
+
+/// This process's own streams, files and environment.
+pub struct System {
+    arguments: Vec<Vec<u8>>,
+    output: BufWriter<Stdout>,
+}
+
+impl System {
+    /// The program's name comes first.
+    pub fn new(arguments: impl IntoIterator<Item = OsString>) -> System {
+        System {
+            arguments: arguments.into_iter().map(OsString::into_vec).collect(),
+            output: BufWriter::new(io::stdout()),
+        }
+    }
+}
+
+impl Host for System {
+    fn write(&mut self, stream: Stream, bytes: &[u8]) -> io::Result<()> {
+        match stream {
+            Stream::Output => self.output.write_all(bytes),
+            Stream::Error => self.flush().and_then(|()| io::stderr().write_all(bytes)),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
+    }
+
+    fn read_input(&mut self) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        io::stdin().read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    fn read_file(&mut self, path: &[u8]) -> io::Result<Vec<u8>> {
+        fs::read(OsStr::from_bytes(path))
+    }
+
+    fn write_file(&mut self, path: &[u8], contents: &[u8]) -> io::Result<()> {
+        let path = Path::new(OsStr::from_bytes(path));
+        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let old = path.metadata().ok();
+        if old.as_ref().is_some_and(|old| !old.is_file()) {
+            return fs::write(path, contents);
+        }
+        let mut draft = path.clone().into_os_string();
+        draft.push(format!(".{}.tmp", std::process::id()));
+        let keep_mode = |()| old.map_or(Ok(()), |old| fs::set_permissions(&draft, old.permissions()));
+        fs::write(&draft, contents).and_then(keep_mode).and_then(|()| fs::rename(&draft, path)).inspect_err(|_| {
+            let _ = fs::remove_file(&draft);
+        })
+    }
+
+    fn arguments(&self) -> &[Vec<u8>] {
+        &self.arguments
+    }
+
+    fn variable(&self, name: &[u8]) -> Option<Vec<u8>> {
+        env::var_os(OsStr::from_bytes(name)).map(OsString::into_vec)
+    }
+}
+
+/// The system's own words for an error, without the number that Rust adds.
+pub(crate) fn reason(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or(&text).to_owned()
+}

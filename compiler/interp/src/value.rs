@@ -1,0 +1,125 @@
+//! Run-time values and environments.
+
+use std::cell::RefCell;
+use std::io;
+use std::rc::Rc;
+
+use lfml_kernel::builtin::{FALSE, TRUE};
+use lfml_kernel::limits::deep;
+use lfml_kernel::primitive::Primitive;
+use lfml_kernel::program::{Binding, Expr, Literal, Variable};
+use lfml_kernel::term::{Atom, Constant};
+
+use crate::Failure;
+use crate::index::{Atoms, Index};
+use crate::scope::Chain;
+
+#[derive(Clone)]
+pub enum Value<'p> {
+    Int(i64),
+    Char(u8),
+    String(Rc<[u8]>),
+    Nat(u64),
+    Bytes(Rc<RefCell<Vec<u8>>>),
+    /// An array, or a reference as an array of one.
+    Cells(Rc<RefCell<Parts<'p>>>),
+    /// A static part of a tuple or of a constructor's arguments.
+    Index(Index),
+    Tuple(Rc<Parts<'p>>),
+    Constructed(Constant, Rc<Parts<'p>>),
+    Function(Variable, &'p Expr, Env<'p>),
+    /// A body that waits for an index, explicit or implicit.
+    IndexFunction(Atom, &'p Expr, Env<'p>),
+    /// The one part is a value at every ML type. No index depends on a type, so all instances share it.
+    Polymorphic(Rc<Parts<'p>>),
+    /// With the arguments that it has been given so far.
+    Primitive(Primitive, Rc<Parts<'p>>),
+}
+
+/// Values that are dropped with enough stack, however deeply they nest.
+pub struct Parts<'p>(pub Vec<Value<'p>>);
+
+impl Drop for Parts<'_> {
+    fn drop(&mut self) {
+        deep(|| self.0.clear());
+    }
+}
+
+impl<'p> Value<'p> {
+    pub fn tuple(parts: impl Into<Vec<Value<'p>>>) -> Value<'p> {
+        Value::Tuple(Rc::new(Parts(parts.into())))
+    }
+
+    pub fn constructed(constructor: Constant, parts: impl Into<Vec<Value<'p>>>) -> Value<'p> {
+        Value::Constructed(constructor, Rc::new(Parts(parts.into())))
+    }
+
+    pub fn cells(cells: Vec<Value<'p>>) -> Value<'p> {
+        Value::Cells(Rc::new(RefCell::new(Parts(cells))))
+    }
+
+    pub fn unit() -> Value<'p> {
+        Value::tuple([])
+    }
+
+    pub fn boolean(truth: bool) -> Value<'p> {
+        Value::constructed(if truth { TRUE } else { FALSE }, [])
+    }
+
+    pub fn literal(literal: &Literal) -> Value<'p> {
+        match literal {
+            Literal::Int(number) => Value::Int(*number),
+            Literal::Char(byte) => Value::Char(*byte),
+            Literal::String(bytes) => Value::String(bytes.clone()),
+            Literal::Nat(number) => Value::Nat(*number),
+        }
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Env<'p> {
+    pub locals: Chain<Local<'p>>,
+    pub atoms: Atoms,
+}
+
+pub enum Local<'p> {
+    Value(Variable, Value<'p>),
+    /// Each use makes the closure anew, so that recursion needs no cycle.
+    Functions(&'p [Binding], Atoms),
+}
+
+impl<'p> Env<'p> {
+    pub fn bind(&mut self, variable: Variable, value: Value<'p>) {
+        self.locals = self.locals.with(Local::Value(variable, value));
+    }
+
+    pub fn bind_atom(&mut self, atom: Atom, index: Index) {
+        self.atoms = self.atoms.with((atom, index));
+    }
+}
+
+/// Why evaluation left its normal course.
+pub enum Stop<'p> {
+    Raised(Value<'p>),
+    Exit(u8),
+    Failed(Failure),
+}
+
+pub type Outcome<'p, T = Value<'p>> = Result<T, Stop<'p>>;
+
+pub fn stuck<'p, T>(what: &'static str) -> Outcome<'p, T> {
+    Err(Stop::Failed(Failure::Stuck(what)))
+}
+
+/// The status that a shell shows for a program whose reader has gone.
+const CLOSED_PIPE: u8 = 141;
+
+/// A failure to write to a standard stream. A reader that has gone away ends the program quietly.
+impl From<io::Error> for Stop<'_> {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Stop::Exit(CLOSED_PIPE),
+            _ => Stop::Failed(Failure::Output(crate::host::reason(&error))),
+        }
+    }
+}
