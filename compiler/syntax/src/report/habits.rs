@@ -159,6 +159,9 @@ fn phrases(stop: &Stop) -> Option<&'static str> {
             "a record starts with its type's name: `Span {start = 0, stop = 4}`"
         }
         Integer if stop.previous() == Some(Dot) => "take a tuple apart with a pattern: `val (x, _) = pair`",
+        Arrow | CloseParen | Bar | Equal if stop.previous() == Some(CloseBrace) && expected.contains(Star) => {
+            "an index binder is followed by a type, `{X : A} t`, or by more components, `{X : A} * t`"
+        }
         As => "the name comes first: `whole as (x, y)`",
         And if stop.previous() != Some(Semicolon) && expected.contains(Then) => "the conjunction is `andalso`",
         _ if expected.contains(Else) => "an `if` always has an `else`; write `else ()` when there is nothing to do",
