@@ -211,7 +211,11 @@ impl<'a> Emitter<'a> {
 
     /// Ends the block with a call under a new handler. Both ways out must [`Emitter::pop_handler`].
     pub fn attempt(&mut self, function: FuncId, arguments: &[Value]) -> Attempt {
-        let (record, block) = (self.handler_record(), self.current_block());
+        // The handler's address is named by the block of the call, which may not be the entry block.
+        let block = self.new_block();
+        self.jump(block, &[]);
+        self.switch_to(block);
+        let record = self.handler_record();
         let fields = [
             (self.ins().get_frame_pointer(I64), offset_of!(Handler, frame_pointer)),
             (self.ins().get_stack_pointer(I64), offset_of!(Handler, stack_pointer)),
