@@ -41,6 +41,8 @@ pub struct Elaboration {
     pub declarations: Vec<Declaration>,
     /// The source of each [`Location`] in the program.
     pub locations: Vec<Span>,
+    /// How each constant is written, by its number.
+    pub constants: Vec<lfml_recon::ConstantFacts>,
     pub facts: Facts,
 }
 

@@ -1,8 +1,39 @@
 //! `lfml run --interpret` and `lfml run --certificates`
 
-use super::run::Run;
-use crate::console::{Console, Outcome};
+use lfml_elab::Options;
+use lfml_interp::{Certificates, FAILURE_STATUS, Notation, System};
+use lfml_recon::ConstantFacts;
+use lfml_syntax::lf::Fixity;
 
-pub fn run(_command: &Run, console: &Console) -> Outcome {
-    Err(console.fail("the interpreter is not connected"))
+use super::run::Run;
+use crate::console::{Console, Exit, Outcome};
+use crate::{files, pipeline};
+
+pub fn run(command: &Run, console: &Console) -> Outcome {
+    let (accepted, main) = pipeline::accept_executable(console, &command.file, Options::default())?;
+    let mut certificates = None;
+    if let Some(path) = &command.certificates {
+        accepted.protect_sources(console, path)?;
+        let notations = accepted.elaboration.constants.iter().map(notation).collect();
+        certificates = Some(Certificates::new(&accepted.program, notations).map_err(|failure| console.fail(failure))?);
+    }
+    let name = command.program_name();
+    let mut system = System::new([&name].into_iter().chain(&command.arguments).cloned());
+    let status = lfml_interp::run(&accepted.program, main, &mut system, certificates.as_mut()).map_err(|failure| {
+        console.note(format_args!("{}: {failure}", name.display()));
+        Exit(FAILURE_STATUS)
+    })?;
+    if let (Some(path), Some(certificates)) = (&command.certificates, certificates) {
+        files::write(console, path, certificates.text().as_bytes())?;
+    }
+    Err(Exit(status))
+}
+
+fn notation(facts: &ConstantFacts) -> Notation {
+    let fixity = facts.operator.map(|operator| match operator.fixity {
+        Fixity::Infix(_) => lfml_interp::Fixity::Infix,
+        Fixity::Prefix => lfml_interp::Fixity::Prefix,
+        Fixity::Postfix => lfml_interp::Fixity::Postfix,
+    });
+    Notation { implicit: facts.implicit as usize, fixity }
 }
