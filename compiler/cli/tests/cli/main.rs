@@ -1,4 +1,7 @@
 //! End-to-end tests: everything here goes through the `lfml` binary. One test binary keeps linking cheap.
 
+mod certificates;
+mod interpreter;
+mod random;
 mod support;
 mod usage;

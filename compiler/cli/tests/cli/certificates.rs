@@ -1,0 +1,159 @@
+//! `lfml run --certificates`
+
+use fastrand::Rng;
+
+use crate::support::{Output, Project};
+
+const CERTIFY: [&str; 4] = ["run", "main.lfml", "--certificates", "proofs.elf"];
+
+fn load_after(project: &Project, specification: &str) -> Output {
+    project.write("all.cfg", format!("{specification}\nproofs.elf\n"));
+    project.lfml(&["check", "all.cfg"])
+}
+
+/// The certificates of a program with this specification, which must load after it.
+#[track_caller]
+fn certificates(specification: &str, program: &str) -> String {
+    let project = Project::with_main(&format!("import \"spec.elf\"\n{program}")).file("spec.elf", specification);
+    project.lfml(&CERTIFY).success();
+    load_after(&project, "spec.elf").success();
+    project.read("proofs.elf")
+}
+
+/// A type is the list of its arguments' types, since every type ends in `unit`.
+#[derive(Clone, PartialEq)]
+struct Type(Vec<Type>);
+
+impl Type {
+    fn random(rng: &mut Rng, depth: usize) -> Type {
+        Type((0..rng.usize(..=depth)).map(|_| Type::random(rng, depth - 1)).collect())
+    }
+
+    fn text(&self) -> String {
+        self.0.iter().map(|argument| format!("({}) -> ", argument.text())).collect::<String>() + "unit"
+    }
+}
+
+fn random_term(rng: &mut Rng, scope: &[Type], goal: &Type, depth: u32) -> String {
+    let variables: Vec<usize> = (0..scope.len()).filter(|level| scope[*level] == *goal).collect();
+    if depth > 0 && rng.bool() {
+        let domain = Type::random(rng, 1);
+        let function = Type([std::slice::from_ref(&domain), &goal.0].concat());
+        format!("({} {})", random_term(rng, scope, &function, depth - 1), random_term(rng, scope, &domain, depth - 1))
+    } else if let Some(level) = rng.choice(variables) {
+        format!("x{level}")
+    } else if let [domain, rest @ ..] = &goal.0[..] {
+        let body = random_term(rng, &[scope, std::slice::from_ref(domain)].concat(), &Type(rest.to_vec()), depth);
+        format!("(\\x{}:{}. {body})", scope.len(), domain.text())
+    } else {
+        "()".into()
+    }
+}
+
+#[test]
+fn a_thousand_random_terms_get_certificates_and_a_tampered_one_fails() {
+    let (project, rng) = (Project::copy_of("examples/stlc"), &mut Rng::with_seed(1));
+    let statement = |_| {
+        let goal = Type::random(rng, 2);
+        random_term(rng, &[], &goal, 2) + ";\n"
+    };
+    project.lfml_with_input(&CERTIFY, (0..1000).map(statement).collect::<String>()).success();
+    let proofs = project.read("proofs.elf");
+    assert_eq!(proofs.lines().count(), 1000);
+    load_after(&project, "stlc.elf").success();
+
+    let application = proofs.lines().find(|line| line.contains("= of_app") && line.contains(") unit = ")).unwrap();
+    project.write("proofs.elf", application.replace(") unit = ", ") (arrow unit unit) = "));
+    assert!(load_after(&project, "stlc.elf").rejection().contains("proofs.elf:1:"));
+}
+
+#[test]
+fn only_well_typed_terms_get_certificates() {
+    let project = Project::copy_of("examples/stlc");
+    project.lfml_with_input(&CERTIFY, "() (); \\x:unit. x;").expect_status(1);
+    let expected =
+        "certificate1 : of (lam unit ([x1:exp] x1)) (arrow unit unit) = of_lam ([x1:exp] [t2:of x1 unit] t2).\n";
+    assert_eq!(project.read("proofs.elf"), expected);
+}
+
+#[test]
+fn system_f_certificates_load() {
+    let project = Project::copy_of("examples/system-f");
+    let answers = project.lfml_with_input(&CERTIFY, project.read("sample.sysf")).success();
+    assert_eq!(project.read("proofs.elf").lines().count(), answers.lines().count());
+    load_after(&project, "system-f.elf").success();
+}
+
+const LOGIC: &str = "o : type.  top : o.  & : o -> o -> o.  %infix right 5 &.  ~ : o -> o.  %prefix 7 ~.
+|- : o -> type.  %prefix 1 |-.
+truth : |- top.  both : |- A -> |- B -> |- A & B.  left : |- A & B -> |- A.  absurd : |- ~ A -> |- A -> |- B.
+same : o -> o -> type.  refl : same A A.  any : same A A -> |- top.
+twice : |- top & top = both truth truth.";
+
+#[test]
+fn operators_stay_and_definitions_unfold() {
+    let proofs = certificates(LOGIC, "fun main () = Certificate.mark [both twice truth]");
+    assert_eq!(proofs, "certificate1 : |- ((top & top) & top) = both (both truth truth) truth.\n");
+}
+
+#[test]
+fn a_premise_gets_its_type_where_the_conclusion_does_not_determine_it() {
+    let proofs = certificates(LOGIC, "fun main () = Certificate.mark [any (refl : same (~ top) _)]");
+    assert_eq!(proofs, "certificate1 : |- top = any (refl : same (~ top) (~ top)).\n");
+}
+
+#[test]
+fn products_become_separate_hypotheses_and_separate_certificates() {
+    let proofs = certificates(
+        LOGIC,
+        "val proof : [({g : Unit * (|- top) * (|- ~ top)} |- top & top) * (|- top)] = [([g] absurd g.2.2 g.2.1, truth)]
+         fun main () = Certificate.mark proof",
+    );
+    let [first, second] = proofs.lines().collect::<Vec<_>>()[..] else { panic!("{proofs}") };
+    assert!(first.starts_with("%abbrev certificate1 : {g1:|- top} {g2:|- (~ top)} |- (top & top) = "), "{first}");
+    assert_eq!(second, "certificate2 : |- top = truth.");
+}
+
+#[test]
+fn an_index_that_matching_pruned_has_its_value() {
+    let proofs = certificates(
+        "t : type.  a : t.  f : t -> t.  seen : (t -> t) -> type.  see : {F : t -> t} seen F.",
+        "datatype Same : [t -> t -> t -> t] -> [t -> t -> t -> t] -> Type = | Same : Same [X] [X]
+         fun mark : Same [[x] [y] [w] F x y] [[x] [y] [w] G x w] -> Unit
+           | mark Same = Certificate.mark [see ([x] F x a)]
+         fun main () = mark @{F = [x] [y] f x} @{G = [x] [w] f x} Same",
+    );
+    assert_eq!(proofs, "certificate1 : seen ([x1:t] f x1) = see ([x1:t] f x1).\n");
+}
+
+#[test]
+fn primitives_build_their_proofs() {
+    let project = Project::with_main(
+        "fun main () =
+           let val ([_], two) = Nat.fromInt 2
+               val ([_], [Sum], _) = Nat.add (two, Succ Zero)
+           in Certificate.mark [Sum]
+            ; case Nat.compare (two, Zero) of
+              | AtMost ([Gap], _) => Certificate.mark [Gap]
+              | Exceeds ([Gap], _) => Certificate.mark [Gap]
+              end
+           end",
+    );
+    project.lfml(&CERTIFY).success();
+    let expected = "certificate1 : plus (s (s z)) (s z) (s (s (s z))) = plus_s (plus_s plus_z).\n\
+                    certificate2 : plus (s z) (s z) (s (s z)) = plus_s plus_z.\n";
+    assert_eq!(project.read("proofs.elf"), expected);
+}
+
+#[test]
+fn a_program_that_dies_leaves_the_old_file() {
+    let project = Project::with_main("fun main () = (Certificate.mark [z]; raise Div)").file("proofs.elf", "old");
+    project.lfml(&CERTIFY).expect_error(70, "uncaught exception Div");
+    assert_eq!(project.read("proofs.elf"), "old");
+}
+
+#[test]
+fn the_specification_is_not_overwritten() {
+    let project = Project::copy_of("examples/stlc");
+    project.lfml(&["run", "main.lfml", "--certificates", "stlc.elf"]).expect_error(2, "would destroy a source");
+}

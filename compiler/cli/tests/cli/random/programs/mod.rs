@@ -1,0 +1,93 @@
+//! Random well-typed programs, on which the interpreter and every kind of native code must agree.
+
+mod declarations;
+mod expressions;
+mod patterns;
+mod types;
+mod values;
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use fastrand::Rng;
+
+use super::{Ending, PATIENCE, Run, for_each_seed, lfml, run};
+use types::{Datatype, Type};
+
+/// Writes source text. Every expression comes out atomic, and says enough about its type to be inferred.
+/// Programs end: recursion is on a counter, and nothing mutable or raised holds a function.
+struct Generator<'a> {
+    rng: &'a mut Rng,
+    datatypes: Vec<Datatype>,
+    /// The payload of each exception.
+    exceptions: Vec<Type>,
+    /// Expressions that can be used as variables are, with their types.
+    scope: Vec<(String, Type)>,
+    names: usize,
+}
+
+impl Generator<'_> {
+    fn fresh(&mut self, stem: &str) -> String {
+        self.names += 1;
+        format!("{stem}{}", self.names)
+    }
+
+    fn pick<T: Clone>(&mut self, options: &[T]) -> T {
+        options[self.rng.usize(..options.len())].clone()
+    }
+
+    /// Forgets the variables that `write` binds.
+    fn scoped<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.scope.len();
+        let result = write(self);
+        self.scope.truncate(outer);
+        result
+    }
+
+    fn bind(&mut self, ty: &Type) -> String {
+        let name = self.fresh("x");
+        self.scope.push((name.clone(), ty.clone()));
+        name
+    }
+}
+
+/// A program whose `main` prints so many values.
+pub fn program(rng: &mut Rng, observations: usize) -> String {
+    let mut generator = Generator { rng, datatypes: Vec::new(), exceptions: Vec::new(), scope: Vec::new(), names: 0 };
+    include_str!("preamble.lfml").to_owned() + &generator.declarations(observations)
+}
+
+/// Compares the native forms of `main.lfml` with its run in the interpreter.
+pub fn native_code_agrees(folder: &Path, interpreted: &Run) -> Result<(), String> {
+    for (kind, flags) in [("plain", &["-O0"][..]), ("optimised", &[])] {
+        let build = [&["build", "main.lfml", "--validate", "-o", "main"], flags].concat();
+        lfml(folder, &build).succeeded(&format!("building the {kind} program"))?;
+        for stress in [None, Some(("LFML_GC_STRESS", "1"))] {
+            let native = run(Command::new(folder.join("main")).envs(stress), folder, PATIENCE);
+            // The interpreter's errors start with the compiler's warnings.
+            let same_errors = interpreted.errors.ends_with(&native.errors);
+            if native.ending != interpreted.ending || native.output != interpreted.output || !same_errors {
+                let lines =
+                    interpreted.output.lines().zip(native.output.lines()).enumerate().find(|(_, (a, b))| a != b);
+                let what = format!("the {kind} program differs, with {stress:?}, first at {lines:?}");
+                return Err(native.complaint(&what));
+            }
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn the_interpreter_and_native_code_agree() {
+    for_each_seed(0..6, |rng, folder| {
+        fs::write(folder.join("main.lfml"), program(rng, 12)).unwrap();
+        let interpreted = lfml(folder, &["run", "--interpret", "main.lfml"]);
+        let died_properly =
+            interpreted.ending == Ending::Status(70) && interpreted.errors.contains("uncaught exception");
+        if interpreted.output.lines().count() < 12 || interpreted.ending != Ending::Status(0) && !died_properly {
+            return Err(interpreted.complaint("interpreting"));
+        }
+        native_code_agrees(folder, &interpreted)
+    });
+}
