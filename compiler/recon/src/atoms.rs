@@ -29,8 +29,6 @@ pub struct AtomInfo {
     pub level: u32,
     pub standing: Standing,
     pub solution: Option<Term>,
-    /// The epoch in which the solution last held no solved metavariable.
-    pub(crate) zonked_in: u64,
 }
 
 impl AtomInfo {
@@ -73,7 +71,7 @@ impl Workspace {
 
     pub(crate) fn fresh(&mut self, standing: Standing, name: Name, classifier: Term, span: Span) -> Atom {
         let atom = self.next_atom();
-        self.atoms.push(AtomInfo { name, classifier, span, level: self.level, standing, solution: None, zonked_in: 0 });
+        self.atoms.push(AtomInfo { name, classifier, span, level: self.level, standing, solution: None });
         atom
     }
 

@@ -1,18 +1,23 @@
 //! Reading solutions back: terms without solved metavariables, and the atoms that are left in them.
 
+use std::collections::hash_map::Entry;
+
 use lfml_kernel::Scope;
 use lfml_kernel::limits::deep;
 use lfml_kernel::term::{Atom, Binder, Form, Term};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use crate::reduce::beta;
-use crate::workspace::{Change, Workspace};
+use crate::reduce::are_innermost_variables;
+use crate::workspace::Workspace;
 
 /// Large shared terms with their results, by address, good for one epoch.
 #[derive(Default)]
 pub(crate) struct Zonked {
     epoch: u64,
     results: FxHashMap<usize, (Term, Term)>,
+    /// The same for solutions, under as many binders as they had arguments. Absent while one is being worked out.
+    solutions: FxHashMap<(Atom, usize), Option<Term>>,
 }
 
 /// An atom whose classifier mentions it, directly or through the classifiers of others.
@@ -33,17 +38,17 @@ impl<F: FnMut(&Workspace, Atom) -> bool> Ordering<F> {
         Ordering { wanted, finished: FxHashMap::default(), atoms: Vec::new(), cycle: None }
     }
 
-    /// Adds the atoms of a zonked term. `read` turns each one's classifier into the form to walk and keep.
-    pub fn add(&mut self, workspace: &mut Workspace, term: &Term, read: fn(&mut Workspace, &Term) -> Term) {
+    /// Adds the atoms of a zonked term.
+    pub fn add(&mut self, workspace: &mut Workspace, term: &Term) {
         term.for_each_atom(|atom| match self.finished.get(&atom) {
             Some(true) => {}
             Some(false) => self.cycle = self.cycle.or(Some(Cycle(atom))),
             None if (self.wanted)(workspace, atom) => {
                 let Some(classifier) = Scope::classifier(workspace, atom) else { return };
-                let classifier = read(workspace, &classifier);
+                let classifier = workspace.zonk(&classifier);
                 if classifier.has_atoms() {
                     self.finished.insert(atom, false);
-                    deep(|| self.add(workspace, &classifier, read));
+                    deep(|| self.add(workspace, &classifier));
                 }
                 self.finished.insert(atom, true);
                 self.atoms.push((atom, classifier));
@@ -58,7 +63,7 @@ impl Workspace {
     /// Results share structure, between calls too as long as nothing more is solved.
     pub fn zonk(&mut self, term: &Term) -> Term {
         if self.zonked.epoch != self.epoch {
-            self.zonked = Zonked { epoch: self.epoch, results: FxHashMap::default() };
+            self.zonked = Zonked { epoch: self.epoch, ..Zonked::default() };
         }
         self.zonk_node(term)
     }
@@ -85,32 +90,53 @@ impl Workspace {
     fn zonk_form(&mut self, term: &Term) -> Term {
         let (head, arguments) = term.spine();
         if let Form::Atom(atom) = head.form() {
-            match self.zonked_solution(*atom) {
+            match self.info(*atom).solution.clone() {
+                Some(solution) => return self.zonk_solved(*atom, &solution, arguments),
                 None if arguments.is_empty() => return term.clone(),
-                Some(solution) if arguments.is_empty() => return solution,
-                Some(solution) if !arguments.iter().any(Term::has_atoms) => return beta(&solution, arguments),
-                _ => {}
+                None => {}
             }
         }
         let result = term.map_children(|child, _| self.zonk_node(child));
         match result.form() {
             Form::Apply(head, arguments) if head.as_bind(Binder::Lambda).is_some() => head.beta(arguments),
+            // Twelf expands an abbreviation at each use, so a variable that it drops is not an implicit argument.
+            // Here it is expanded only where that can happen.
+            Form::Apply(..) if self.in_twelf && result.has_atoms() && self.has_lax_head(&result) && self.spend() => {
+                self.unfold(&result).map_or(result, |expansion| deep(|| self.zonk_node(&expansion)))
+            }
             _ => result,
         }
     }
 
-    fn zonked_solution(&mut self, meta: Atom) -> Option<Term> {
-        let info = self.info(meta);
-        let solution = info.solution.clone()?;
-        if info.zonked_in == self.epoch || !solution.has_atoms() {
-            return Some(solution);
+    /// The types of a solution's parameters have had no occurs check, and may lead back to the metavariable. So those
+    /// that the arguments consume are left alone.
+    fn zonk_solved(&mut self, meta: Atom, solution: &Term, arguments: &[Term]) -> Term {
+        let (mut inside, mut taken) = (solution, 0);
+        while let Some((_, body)) = inside.as_bind(Binder::Lambda).filter(|_| taken < arguments.len()) {
+            (inside, taken) = (body, taken + 1);
         }
-        let result = deep(|| self.zonk_node(&solution));
-        self.info_mut(meta).zonked_in = self.epoch;
-        if !result.same(&solution) {
-            self.info_mut(meta).solution = Some(result.clone());
-            self.trail.push(Change::Solution(meta, Some(solution)));
+        let Some(inside) = self.zonk_inside(meta, inside) else {
+            return Term::apply(Term::atom(meta), arguments.iter().cloned());
+        };
+        if taken == arguments.len() && are_innermost_variables(arguments) {
+            return inside;
         }
+        let arguments: SmallVec<[Term; 8]> = arguments.iter().map(|argument| self.zonk_node(argument)).collect();
+        let result = inside.instantiate_many(&arguments[..taken]);
+        if taken == arguments.len() { result } else { result.beta(&arguments[taken..]) }
+    }
+
+    /// Zonks what is under some of the binders of a solution. Fails if that truly contains itself.
+    fn zonk_inside(&mut self, meta: Atom, inside: &Term) -> Option<Term> {
+        if !inside.has_atoms() {
+            return Some(inside.clone());
+        }
+        match self.zonked.solutions.entry((meta, inside.id())) {
+            Entry::Occupied(known) => return known.get().clone(),
+            Entry::Vacant(slot) => slot.insert(None),
+        };
+        let result = deep(|| self.zonk_node(inside));
+        self.zonked.solutions.insert((meta, inside.id()), Some(result.clone()));
         Some(result)
     }
 
@@ -129,7 +155,7 @@ impl Workspace {
         let mut ordering = Ordering::new(wanted);
         for term in terms {
             let term = self.zonk(term);
-            ordering.add(self, &term, Workspace::zonk);
+            ordering.add(self, &term);
         }
         ordering
     }

@@ -1,6 +1,5 @@
 //! Closes a declaration over its free variables and unsolved metavariables, which become its implicit arguments.
 
-use lfml_kernel::limits::deep;
 use lfml_kernel::term::{Atom, Binder, Form, Name, Term};
 use lfml_syntax::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -20,11 +19,11 @@ impl Workspace {
     pub(super) fn close(&mut self, first: Atom, classifier: &Term, body: Option<&Term>) -> Result<Closed> {
         self.refuel();
         let mut ordering = Ordering::new(|_: &Workspace, _| true);
-        let classifier = self.finished(classifier);
-        ordering.add(self, &classifier, Workspace::finished);
+        let classifier = self.zonk(classifier);
+        ordering.add(self, &classifier);
         let in_classifier = ordering.atoms.len();
-        let body = body.map(|body| self.finished(body));
-        body.iter().for_each(|body| ordering.add(self, body, Workspace::finished));
+        let body = body.map(|body| self.zonk(body));
+        body.iter().for_each(|body| ordering.add(self, body));
         if let Some(Cycle(atom)) = ordering.cycle {
             return Err(self.circular(atom, &ordering.atoms).into());
         }
@@ -55,24 +54,6 @@ impl Workspace {
             classifier: bind_all(Binder::Pi, &parameters, under(parameters.len(), &classifier)),
             body: body.map(|body| bind_all(Binder::Lambda, &parameters, under(parameters.len(), &body))),
             implicit: ordering.atoms.into_iter().map(|(atom, _)| atom).collect(),
-        })
-    }
-
-    fn finished(&mut self, term: &Term) -> Term {
-        let term = self.zonk(term);
-        if self.in_twelf { self.expand_abbreviations(&term) } else { term }
-    }
-
-    /// Twelf expands an abbreviation at each use, so a variable that it drops is not an implicit argument. Here it is
-    /// expanded only where that can happen.
-    fn expand_abbreviations(&self, term: &Term) -> Term {
-        term.rewrite(|term, _| match term.form() {
-            _ if !term.has_atoms() => Some(term.clone()),
-            Form::Apply(..) if self.has_lax_head(term) && self.spend() => {
-                let expansion = self.forced(&self.unfold(term)?);
-                Some(deep(|| self.expand_abbreviations(&expansion)))
-            }
-            _ => None,
         })
     }
 

@@ -7,8 +7,8 @@ use lfml_kernel::term::{Atom, Term};
 use lfml_syntax::Span;
 use rustc_hash::FxHashMap;
 
-use super::Failure;
 use super::equate::Unifier;
+use super::{Cause, Failure};
 use crate::workspace::{Change, Local, Workspace};
 
 /// An equation that could not be decided when it arose.
@@ -28,7 +28,7 @@ pub(crate) struct Agenda {
     equations: Vec<Option<Rc<Postponed>>>,
     /// The slots to try when a metavariable is solved. A stale one costs only a wasted try.
     watchers: FxHashMap<Atom, Vec<usize>>,
-    ready: Vec<usize>,
+    pub(super) ready: Vec<usize>,
 }
 
 impl Agenda {
@@ -78,6 +78,9 @@ impl Workspace {
         }
         while let Some(slot) = self.agenda.ready.pop() {
             if let Some(equation) = self.agenda.equations.get_mut(slot).and_then(Option::take) {
+                if !self.spend() {
+                    return Err(Failure { cause: Cause::Limit, woken: Some(equation) });
+                }
                 self.trail.push(Change::Woken(slot, equation.clone()));
                 self.retry(equation)?;
             }

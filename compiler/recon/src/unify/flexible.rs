@@ -183,10 +183,12 @@ impl Unifier<'_> {
 
     /// Whether the terms are equal already, without solving or postponing anything.
     fn are_equal(&mut self, left: &[Term], right: &[Term]) -> bool {
-        let before = self.workspace.checkpoint();
+        let (before, ready) = (self.workspace.checkpoint(), self.workspace.agenda.ready.len());
         let outcome = deep(|| Unifier::new(self.workspace, self.span).equate_arguments(left, right));
         let is_unchanged = self.workspace.checkpoint() == before;
         self.workspace.rollback(before);
+        // Otherwise two such equations would wake each other for ever.
+        self.workspace.agenda.ready.truncate(ready);
         outcome.is_ok() && is_unchanged
     }
 }
