@@ -70,7 +70,8 @@ impl<'a> Printer<'a> {
         let comments = self.comments.split_off(..count).unwrap_or_default();
         let mut at_file_start = self.next == 0;
         for &comment in comments {
-            let ends_line = line_breaks(self.text[comment.end as usize..].chars()) > 0;
+            let after = &self.text[comment.end as usize..];
+            let ends_line = line_breaks(after.chars()) > 0 || after.trim_start().is_empty() || after.starts_with("%.");
             let trails = ends_line && self.line_breaks_before(comment.start) == 0;
             match gap {
                 _ if at_file_start => {}
@@ -81,7 +82,7 @@ impl<'a> Printer<'a> {
             self.write(self.comment(comment, trails));
             (gap, at_file_start) = (if ends_line { Gap::Hard } else { Gap::Space }, false);
             // A comment that `%.` cuts short must stay joined to it.
-            if self.peek() == EndOfFile && comment.end == start {
+            if after.starts_with("%.") {
                 gap = Gap::None;
             }
         }

@@ -1,7 +1,7 @@
 //! What the chumsky grammars share: their input, their errors and their smallest rules.
 //!
-//! Every rule is boxed, which keeps the types small and the build fast. No two alternatives begin with the same
-//! recursive rule, so parsing takes linear time even when it fails.
+//! Every rule is boxed, which keeps the types small and the build fast. Parsing takes linear time even when it fails:
+//! see [`nested`].
 
 use chumsky::extra::{Full, SimpleState};
 use chumsky::input::{InputRef, MapExtra};
@@ -9,6 +9,7 @@ use chumsky::label::LabelError;
 use chumsky::prelude::*;
 use chumsky::util::MaybeRef;
 use chumsky::{DefaultExpected, error};
+use std::cell::Cell;
 
 use crate::token::{Token, TokenKind};
 use crate::{Diagnostic, Name, Span, limits, report};
@@ -137,6 +138,17 @@ pub fn ahead<'a>(expected: Expected, test: impl Fn(&[Token], &str) -> bool + 'a)
         if passed { Ok(()) } else { Err(Failure::Unexpected(*cursor.inner(), expected)) }
     })
     .boxed()
+}
+
+/// A recursive rule, for one file. No two alternatives begin with such a rule, so it returns to a token that it has
+/// passed only while chumsky backtracks from an error. It refuses to, since each level would double the work.
+pub fn nested<'a, T: 'a>(define: impl FnOnce(Rule<'a, T>) -> Rule<'a, T>) -> Rule<'a, T> {
+    let reached = Cell::new(None);
+    let first_visit = ahead(Expected::NOTHING, move |tokens, _| {
+        let Some(here) = tokens.first().map(|token| token.span.start) else { return true };
+        reached.replace(reached.get().max(Some(here))) < Some(here)
+    });
+    recursive(|itself| first_visit.ignore_then(define(itself.boxed()))).boxed()
 }
 
 fn token_expecting<'a>(kind: TokenKind, expected: Expected) -> Rule<'a, Span> {

@@ -130,7 +130,7 @@ impl Lexer<'_> {
         }
     }
 
-    /// Reads LF text and the `closer` that ends it.
+    /// Reads LF text and the `closer` that ends it. Text whose brackets do not match is read again, warily.
     pub(super) fn lf_index(&mut self, closer: TokenKind) {
         let start = (self.offset, self.output.tokens.len(), self.output.comments.len());
         let mut awaited = vec![closer];
@@ -140,8 +140,9 @@ impl Lexer<'_> {
             }
             let kind = self.lf_token();
             awaited.extend(kind.closer());
-            // The wrong closer is a syntax error, which may as well end the index.
-            if kind.is_closer() && (awaited.pop() != Some(kind) || awaited.is_empty()) {
+            if kind.is_closer() && awaited.pop() != Some(kind) {
+                break;
+            } else if awaited.is_empty() {
                 return;
             }
         }

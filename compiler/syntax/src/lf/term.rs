@@ -32,25 +32,24 @@ pub fn term<'a>(dialect: Dialect) -> Rule<'a, Term> {
 }
 
 fn term_with<'a>(dialect: Dialect, product_signs: &'static [&str]) -> Rule<'a, Term> {
-    recursive(move |term| {
-        let term: Rule<Term> = term.boxed();
-        let sequence = recursive(|sequence| {
-            let atom = atom(dialect, product_signs, term, sequence.boxed());
+    nested(move |term| {
+        let sequence = nested(|sequence| {
+            let atom = atom(dialect, product_signs, term, sequence);
             let more = ahead(Expected::NOTHING, |tokens, _| starts_atom(tokens)).ignore_then(atom.clone());
             let first = ahead(Expected::phrase(TERM), |tokens, _| starts_atom(tokens)).ignore_then(atom);
-            first.then(more.repeated().collect()).map(|(first, rest)| juxtapose(first, rest))
+            first.then(more.repeated().collect()).map(|(first, rest)| juxtapose(first, rest)).boxed()
         });
         let connective =
             one(Expected::NOTHING, |token, _| matches!(token.kind, Arrow | BackArrow | Colon).then_some(token));
         let rest = connective.then(sequence.clone()).repeated().collect::<Vec<_>>();
-        sequence.then(rest).validate(|(first, rest), _, errors| {
+        let whole = sequence.then(rest).validate(|(first, rest), _, errors| {
             if let Some(error) = mixed_arrows(&rest) {
                 errors.emit(error.into());
             }
             connect(first, rest)
-        })
+        });
+        whole.boxed()
     })
-    .boxed()
 }
 
 fn starts_atom(tokens: &[Token]) -> bool {

@@ -14,7 +14,7 @@ use crate::{Name, Span};
 pub const EXPRESSION: &str = "an expression";
 
 pub fn expression<'a>(types: &Types<'a>, patterns: &Patterns<'a>) -> Rule<'a, Expression> {
-    recursive(|whole| Expressions { types, patterns, whole: whole.boxed() }.compound()).boxed()
+    nested(|whole| Expressions { types, patterns, whole }.compound())
 }
 
 struct Expressions<'a, 'b> {

@@ -28,11 +28,7 @@ impl<'a> Patterns<'a> {
             });
             annotate.boxed()
         };
-        let unannotated = recursive(|unannotated| {
-            let unannotated = unannotated.boxed();
-            compound(atom(types, annotated(unannotated.clone())), unannotated)
-        });
-        let unannotated = unannotated.boxed();
+        let unannotated = nested(|inner| compound(atom(types, annotated(inner.clone())), inner));
         let whole = annotated(unannotated.clone());
         Patterns { atom: atom(types, whole.clone()), unannotated, whole }
     }

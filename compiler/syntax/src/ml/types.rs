@@ -5,7 +5,7 @@ use chumsky::prelude::*;
 use super::{Binder, Component, IndexBinder, Kind, KindForm, Path, Type, TypeBinder, TypeForm};
 use crate::grammar::*;
 use crate::lf;
-use crate::token::TokenKind::{self, *};
+use crate::token::{Token, TokenKind, TokenKind::*};
 
 pub const TYPE: &str = "a type";
 
@@ -29,7 +29,7 @@ impl<'a> Types<'a> {
         let kind = kind(index.clone(), index_binder.clone());
         let type_binder = type_binder(kind.clone());
         let binder = binder(type_binder.clone(), index_binder.clone());
-        let whole = recursive(|whole| compound(whole.boxed(), index.clone(), index_binder, binder.clone())).boxed();
+        let whole = nested(|whole| compound(whole, index.clone(), index_binder, binder.clone()));
         Types { term, atom: atom(whole.clone(), index.clone()), index, kind, type_binder, binder, whole }
     }
 }
@@ -63,8 +63,7 @@ fn binder<'a>(type_binder: Rule<'a, TypeBinder>, index_binder: Rule<'a, IndexBin
 }
 
 fn kind<'a>(index: Rule<'a, lf::Term>, index_binder: Rule<'a, IndexBinder>) -> Rule<'a, Kind> {
-    recursive(|kind| {
-        let kind: Rule<Kind> = kind.boxed();
+    nested(|kind| {
         let star = one(Expected::NOTHING, |token, text| {
             (&text[token.span.range()] == "Type").then_some(Kind { form: KindForm::Type, span: token.span })
         });
@@ -79,7 +78,6 @@ fn kind<'a>(index: Rule<'a, lf::Term>, index_binder: Rule<'a, IndexBinder>) -> R
         let dependent = located(any_of(vec![indexed.boxed(), pi.boxed()])).map(|(form, span)| Kind { form, span });
         called("a kind, such as `Type`", any_of(vec![arrow.boxed(), dependent.boxed()]))
     })
-    .boxed()
 }
 
 fn node(form: Rule<'_, TypeForm>) -> Rule<'_, Type> {
@@ -118,8 +116,8 @@ fn compound<'a>(
     let lambda = lambda.map(|(binder, body)| TypeForm::Lambda(binder.into(), body.into()));
     let operand = any_of(vec![application.boxed(), node(any_of(vec![pi.boxed(), forall.boxed(), lambda.boxed()]))]);
 
-    // `{X : A}` is a component exactly when `*` follows it.
-    let components = many(index_binder.then_ignore(token(Star)).map(Component::Index).boxed(), 0).then(operand);
+    let component = ahead(Expected::NOTHING, |tokens, _| is_index_component(tokens)).ignore_then(index_binder);
+    let components = many(component.then_ignore(token(Star)).map(Component::Index).boxed(), 0).then(operand);
     let tuple = located(separated(called(TYPE, components.boxed()), quiet(Star), 1)).map(|(mut groups, span)| {
         if groups.len() == 1 && groups[0].0.is_empty() {
             return groups.swap_remove(0).1;
@@ -132,4 +130,15 @@ fn compound<'a>(
         None => domain,
     });
     arrow.boxed()
+}
+
+/// `{X : A}` is a component exactly when `*` follows it.
+fn is_index_component(tokens: &[Token]) -> bool {
+    let mut depth = 0;
+    let inside = tokens.iter().take_while(|token| {
+        depth += i32::from(token.kind == OpenBrace) - i32::from(token.kind == CloseBrace);
+        depth > 0
+    });
+    let closer = inside.count();
+    closer > 0 && tokens.get(closer + 1).is_some_and(|after| after.kind == Star)
 }

@@ -159,7 +159,7 @@ fn phrases(stop: &Stop) -> Option<&'static str> {
             "a record starts with its type's name: `Span {start = 0, stop = 4}`"
         }
         Integer if stop.previous() == Some(Dot) => "take a tuple apart with a pattern: `val (x, _) = pair`",
-        Arrow | CloseParen | Bar | Equal if stop.previous() == Some(CloseBrace) && expected.contains(Star) => {
+        Arrow | CloseParen | Bar | Equal if stop.previous() == Some(CloseBrace) && expected.phrase == Some(TYPE) => {
             "an index binder is followed by a type, `{X : A} t`, or by more components, `{X : A} * t`"
         }
         As => "the name comes first: `whole as (x, y)`",

@@ -64,8 +64,11 @@ impl<'a> Stop<'a> {
     }
 
     fn mismatch(&self) -> Diagnostic {
-        let tokens = TokenKind::ALL.iter().filter(|&&kind| self.expected.contains(kind)).map(|kind| kind.description());
-        let choices: Vec<&str> = self.expected.phrase.into_iter().chain(tokens).collect();
+        // A `fun` or `val` that would fit is refused only when the layout shows that the `in` before it is missing.
+        let lacks_in = matches!(self.found.kind, Fun | Val) && self.expected.contains(In);
+        let expected = if lacks_in { Expected::token(In) } else { self.expected };
+        let tokens = TokenKind::ALL.iter().filter(|&&kind| expected.contains(kind)).map(|kind| kind.description());
+        let choices: Vec<&str> = expected.phrase.into_iter().chain(tokens).collect();
         let found = self.found_description();
         let wanted = match choices.split_last() {
             None => {
