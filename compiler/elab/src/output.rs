@@ -3,6 +3,7 @@
 use lfml_kernel::Checked;
 use lfml_kernel::program::{Location, Variable};
 use lfml_kernel::term::{Constant, Term};
+use lfml_recon::ConstantFacts;
 use lfml_syntax::{Diagnostic, Span};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,6 +40,8 @@ pub struct Elaboration {
     pub exports: Vec<Export>,
     /// Every LF constant of the user's files, and the root module's ML declarations, in order.
     pub declarations: Vec<Declaration>,
+    /// How each constant is written, by its number.
+    pub constants: Vec<ConstantFacts>,
     /// The source of each [`Location`] in the program.
     pub locations: Vec<Span>,
     /// How each constant is written, by its number.

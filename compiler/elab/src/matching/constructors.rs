@@ -1,0 +1,198 @@
+//! Matching a constructor: new variables for what it hides, and the kernel's solver for what it teaches.
+
+use lfml_kernel::program::{self as core, Arm, Expr, Part};
+use lfml_kernel::signature::Role;
+use lfml_kernel::term::{Atom, Binder, Constant, Form, Term};
+use lfml_kernel::{Outcome, Refinement, Scope, builtin};
+use lfml_recon::Workspace;
+use lfml_syntax::{Diagnostic, Span};
+
+use super::{ArmDraft, Matched, Stop};
+use crate::elaborator::Elaborator;
+use crate::expressions::Record;
+use crate::syntax::{applied, plain_arm};
+use crate::types::head_constant;
+
+/// A part of a constructed value or of a tuple.
+pub(super) enum Slot {
+    /// A `forall`, which takes no pattern.
+    Implicit(Atom),
+    Index(Atom),
+    /// The singleton of the index before it, which takes no pattern of its own.
+    Singleton(Term),
+    Field(Term),
+}
+
+impl Elaborator<'_> {
+    /// What a constructor's type is made of: `None` for an arrow. The last is its result, under all of them.
+    pub fn chain(&self, constructor: Constant) -> (Vec<Option<Binder>>, Term) {
+        let (mut links, mut rest) = (Vec::new(), self.classifier(constructor));
+        loop {
+            rest = match rest.form() {
+                Form::Bind { binder, body, .. } => {
+                    links.push(Some(*binder));
+                    body.clone()
+                }
+                Form::Arrow(_, range) => {
+                    links.push(None);
+                    range.clone()
+                }
+                _ => return (links, rest),
+            }
+        }
+    }
+
+    /// For each static binder of a constructor, the argument of `ty` that it stands for, if it is a type parameter.
+    pub fn type_parameters(&self, constructor: Constant, ty: &Term) -> Vec<Option<Term>> {
+        let (links, result) = self.chain(constructor);
+        let mut parameters = vec![None; links.iter().flatten().count()];
+        let declared = result.spine().1.iter().zip(ty.spine().1);
+        for (written, actual) in declared.skip(self.index_count(&result)) {
+            if let Form::Bound(index) = written.form()
+                && let Some(parameter) = parameters.iter_mut().nth_back(*index as usize)
+            {
+                *parameter = Some(actual.clone());
+            }
+        }
+        parameters
+    }
+
+    /// How many of the arguments of a datatype are indices. They come first.
+    pub fn index_count(&self, ty: &Term) -> usize {
+        let (mut count, mut kind) = (0, head_constant(ty).map_or_else(Term::end, |datatype| self.classifier(datatype)));
+        while let Some((domain, range)) = kind.as_bind(Binder::Pi)
+            && !self.is_ml_kind(domain)
+        {
+            (count, kind) = (count + 1, range.clone());
+        }
+        count
+    }
+
+    /// The scrutinee's type, in weak head normal form, once it is known to be the constructor's.
+    fn scrutinee_type(&mut self, constructor: Constant, ty: &Term, span: Span) -> Matched<Term> {
+        let datatype = match self.space.signature().get(constructor).map(|entry| &entry.role) {
+            Some(Role::Constructor { datatype, .. }) => *datatype,
+            _ => builtin::EXN,
+        };
+        let shape = self.shape(ty);
+        if head_constant(&shape) == Some(datatype) {
+            return Ok(shape);
+        }
+        let (arguments, _) = self.unknown_arguments(&self.classifier(datatype), usize::MAX, span);
+        let general = applied(datatype, arguments);
+        self.expect_pattern(&general, ty, span)?;
+        Ok(general)
+    }
+
+    /// Learns that a value of type `ty` was built by `constructor`, and returns its parts.
+    pub(super) fn open_constructor(
+        &mut self,
+        constructor: Constant,
+        ty: &Term,
+        draft: &mut ArmDraft,
+        span: Span,
+    ) -> Matched<Vec<Slot>> {
+        let ty = self.scrutinee_type(constructor, ty, span)?;
+        let parameters = self.type_parameters(constructor, &ty);
+        let (mut slots, mut atoms, mut values) = (Vec::new(), Vec::new(), Vec::new());
+        let mut rest = self.classifier(constructor);
+        loop {
+            rest = match rest.form() {
+                Form::Bind { binder, name, domain, body } => {
+                    let classifier = domain.instantiate_many(&values);
+                    let parameter = parameters[atoms.len()].clone();
+                    let atom = self.space.fresh_rigid(if &**name == "_" { "X" } else { name }, classifier, span);
+                    values.push(parameter.unwrap_or_else(|| Term::atom(atom)));
+                    atoms.push(atom);
+                    slots.push(if *binder == Binder::Forall { Slot::Implicit(atom) } else { Slot::Index(atom) });
+                    body.clone()
+                }
+                Form::Arrow(field, range) => {
+                    let field = field.instantiate_many(&values);
+                    slots.push(if self.is_singleton(&field) { Slot::Singleton(field) } else { Slot::Field(field) });
+                    range.clone()
+                }
+                _ => break,
+            }
+        }
+        if self.index_count(&ty) > 0 {
+            self.refine(&ty, draft, span, |space, ty, fresh| {
+                space.refinement().match_constructor(space, constructor, &atoms, ty, fresh)
+            })?;
+        }
+        for (atom, parameter) in atoms.into_iter().zip(parameters) {
+            if parameter.is_none() && self.space.refinement().definition(atom).is_none() {
+                self.show_distinctly(atom);
+            }
+        }
+        Ok(slots)
+    }
+
+    /// Takes one step of the kernel's solver on a scrutinee of type `ty`, exactly as the kernel will.
+    pub(super) fn refine(
+        &mut self,
+        ty: &Term,
+        draft: &mut ArmDraft,
+        span: Span,
+        step: impl FnOnce(&Workspace, &Term, &mut dyn FnMut() -> Atom) -> lfml_kernel::Result<Outcome>,
+    ) -> Matched<()> {
+        let indices = &ty.spine().1[..self.index_count(ty).min(ty.spine().1.len())];
+        let unknowns = self.space.unsolved(indices);
+        let (ty, first) = (self.space.zonk(ty), self.space.next_atom().0);
+        let mut next = first;
+        let outcome = step(&self.space, &ty, &mut || {
+            next += 1;
+            Atom(next - 1)
+        });
+        let invented: Vec<Atom> = (first..next).map(|_| self.space.reserve_atom()).collect();
+        let learns_of_unknowns = |refinement: &Refinement| {
+            refinement.stuck().count() > self.space.refinement().stuck().count()
+                || unknowns.iter().any(|unknown| refinement.definition(*unknown).is_some())
+        };
+        // What is learned holds in this branch only, so it must not become the solution of an unknown.
+        if !unknowns.is_empty()
+            && !matches!(&outcome, Ok(Outcome::Refined(refinement)) if !learns_of_unknowns(refinement))
+        {
+            self.freeze(indices, span);
+        }
+        let refinement = match outcome {
+            Ok(Outcome::Refined(refinement)) => refinement,
+            Ok(Outcome::Refuted) => return Err(Stop::Refuted),
+            Err(error) => {
+                let error = Diagnostic::error(span, "cannot work out what this pattern says about indices")
+                    .note(self.describe(&error.problem));
+                return Err(self.error(error).into());
+            }
+        };
+        for atom in &invented {
+            if let Some(classifier) = refinement.classifier(*atom) {
+                self.space.settle_reserved(*atom, classifier, span);
+                if refinement.definition(*atom).is_none() {
+                    self.show_distinctly(*atom);
+                }
+            }
+        }
+        draft.invented.extend(invented);
+        self.space.set_refinement(refinement);
+        Ok(())
+    }
+
+    /// The one arm of a match on a record, with these patterns for its fields.
+    pub fn open_record(
+        &mut self,
+        record: &Record,
+        ty: &Term,
+        mut fields: impl Iterator<Item = core::Pattern>,
+        body: Expr,
+        span: Span,
+    ) -> Option<Arm> {
+        let mut draft = ArmDraft::default();
+        let slots = self.deeper(|this| this.open_constructor(record.constructor, ty, &mut draft, span)).ok()?;
+        let parts = slots.into_iter().filter_map(|slot| match slot {
+            Slot::Implicit(atom) | Slot::Index(atom) => Some(Part::Static(atom)),
+            Slot::Singleton(_) | Slot::Field(_) => fields.next().map(Part::Value),
+        });
+        let pattern = core::Pattern::Construct(record.constructor, parts.collect());
+        Some(Arm { invented: draft.invented, ..plain_arm(vec![pattern], body) })
+    }
+}

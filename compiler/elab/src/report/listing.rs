@@ -1,0 +1,140 @@
+//! The declarations of a program, for `lfml types`, for an editor's outline and for `--lib`.
+
+use lfml_kernel::Scope;
+use lfml_kernel::program::Expr;
+use lfml_kernel::signature::Role;
+use lfml_kernel::term::Constant;
+use lfml_recon::ExplicitPrinter;
+use lfml_syntax::ml::{self, Visibility};
+use lfml_syntax::{Diagnostic, Name, Span, lf};
+
+use crate::elaborator::Elaborator;
+use crate::output::{Declaration, Elaboration, Export, Listing, Mention, NameKind, Symbol};
+use crate::scope::ValueName;
+
+/// A declaration to print at the end, when later ones have had their say about its type.
+pub enum Listed {
+    Constant(NameKind, Constant),
+    Value(NameKind, Name, ValueName),
+}
+
+impl Elaborator<'_> {
+    pub fn list_lf(&mut self, constants: &[Constant], declarations: &[lf::Declaration]) {
+        if self.module.is_library {
+            return;
+        }
+        if self.options.declarations != Listing::None {
+            self.listed.extend(constants.iter().map(|constant| Listed::Constant(NameKind::LfConstant, *constant)));
+        }
+        for declaration in declarations {
+            if let lf::DeclarationForm::Constant { name, .. } | lf::DeclarationForm::Definition { name, .. } =
+                &declaration.form
+            {
+                self.outline(NameKind::LfConstant, name, declaration.span);
+            }
+        }
+    }
+
+    pub fn list_constant(&mut self, kind: NameKind, name: &Name, constant: Constant, span: Span) {
+        self.space.facts_mut(constant).span = Some(name.span);
+        if self.options.editor && !self.module.is_library {
+            let description = format!("{} : {}", name.text, self.show_constant(constant));
+            self.output.facts.mentions.push(Mention { span: name.span, description, definition: Some(name.span) });
+        }
+        if self.module.is_root {
+            self.listed.push(Listed::Constant(kind, constant));
+            self.outline(kind, name, span);
+        }
+    }
+
+    pub fn list_value(&mut self, kind: NameKind, name: &Name, value: &ValueName, declaration: &ml::Declaration) {
+        self.mention(name, &value.ty, value.implicit, value.span);
+        self.record_mentions();
+        if !self.module.is_root {
+            return;
+        }
+        self.listed.push(Listed::Value(kind, name.clone(), value.clone()));
+        self.outline(kind, name, declaration.span);
+        if let (Expr::Variable(variable), Visibility::Public) = (&value.expr, declaration.visibility) {
+            self.output.exports.push(Export {
+                name: name.text.to_string(),
+                variable: *variable,
+                ty: value.ty.clone(),
+                span: name.span,
+            });
+        }
+    }
+
+    fn outline(&mut self, kind: NameKind, name: &Name, span: Span) {
+        if self.options.editor && self.module.is_root && span.file == self.module.file {
+            self.output.facts.symbols.push(Symbol { kind, name: name.text.to_string(), name_span: name.span, span });
+        }
+    }
+
+    pub fn into_output(mut self) -> Elaboration {
+        if self.options.declarations != Listing::None {
+            let listed = std::mem::take(&mut self.listed);
+            self.output.declarations = listed.iter().map(|listed| self.describe_listed(listed)).collect();
+        }
+        if self.options.declarations == Listing::Explicit {
+            let lf = self.output.declarations.iter_mut().filter(|declaration| declaration.kind == NameKind::LfConstant);
+            let lf: Vec<_> =
+                lf.filter_map(|declaration| Some((declaration.constant?, &mut declaration.text))).collect();
+            let mut printer = ExplicitPrinter::new(self.space.signature(), lf.iter().map(|(constant, _)| *constant));
+            lf.into_iter().for_each(|(constant, text)| *text = printer.declaration(constant));
+        }
+        // Of two exports of one name, the later is meant.
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut exports: Vec<Export> =
+            self.output.exports.drain(..).rev().filter(|export| seen.insert(export.name.clone())).collect();
+        exports.reverse();
+        exports.iter_mut().for_each(|export| export.ty = self.space.zonk(&export.ty));
+        let constants = self.space.signature().iter().map(|(constant, _)| self.space.facts(constant).clone()).collect();
+        let accepted = !self.output.diagnostics.iter().any(Diagnostic::rejects) && self.require_all_checked();
+        Elaboration { exports, constants, program: accepted.then(|| self.space.into_checker().finish()), ..self.output }
+    }
+
+    /// A declaration that failed without a message would otherwise be accepted with a stand-in for its body.
+    fn require_all_checked(&mut self) -> bool {
+        let unchecked = self.first_unchecked.or(self.queue.front().map(|queued| queued.span));
+        self.output
+            .diagnostics
+            .extend(unchecked.map(|span| Diagnostic::error(span, "this declaration could not be checked")));
+        unchecked.is_none()
+    }
+
+    fn describe_listed(&mut self, listed: &Listed) -> Declaration {
+        let (kind, name, constant, implicit, ty) = match listed {
+            Listed::Value(kind, name, value) => {
+                (*kind, name.text.to_string(), None, value.implicit, self.show_scheme(&value.ty, value.implicit))
+            }
+            Listed::Constant(kind, constant) => {
+                let ty = match kind {
+                    NameKind::LfConstant => self.space.printer().classifier_of(*constant),
+                    _ => self.show_constant(*constant),
+                };
+                (
+                    *kind,
+                    self.constant_name(*constant).to_owned(),
+                    Some(*constant),
+                    self.space.facts(*constant).implicit as usize,
+                    ty,
+                )
+            }
+        };
+        let role = constant.and_then(|constant| self.space.signature().get(constant)).map(|entry| &entry.role);
+        let text = match (role, kind) {
+            (_, NameKind::LfConstant) => format!("{name} : {ty}."),
+            (Some(Role::Abbreviation), _) => format!("type {name} : {ty}"),
+            (Some(Role::Exception), _) => format!("exception {name} : {ty}"),
+            (Some(Role::Constructor { .. }), _) => format!("  | {name} : {ty}"),
+            (Some(_), _) if constant.is_some_and(|constant| self.records.contains_key(&constant)) => {
+                format!("record {name} : {ty}")
+            }
+            (Some(_), _) => format!("datatype {name} : {ty}"),
+            (None, NameKind::Function) => format!("fun {name} : {ty}"),
+            (None, _) => format!("val {name} : {ty}"),
+        };
+        Declaration { kind, name, constant, implicit, ty, text }
+    }
+}

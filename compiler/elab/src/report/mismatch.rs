@@ -1,0 +1,123 @@
+//! Errors about types that differ, and about indices that stay unknown.
+
+use lfml_kernel::term::{Atom, Form, Sort, Term};
+use lfml_recon::{Cause, Failure, Printer};
+use lfml_syntax::{Diagnostic, Name, Span};
+
+use crate::elaborator::{Elaborator, Reported};
+
+impl Elaborator<'_> {
+    pub fn mismatch(&mut self, found: &Term, expected: &Term, failure: &Failure, span: Span) -> Diagnostic {
+        self.notice_polymorphism(found);
+        self.notice_polymorphism(expected);
+        let message = match failure.cause {
+            Cause::Escape { rigid, .. } => format!("`{}` would escape from its scope", self.space.info(rigid).name),
+            _ if self.is_ml_type(expected) => "mismatched types".to_owned(),
+            _ => "mismatched indices".to_owned(),
+        };
+        let mut printer = self.space.printer();
+        let error = printer.mismatch(Diagnostic::error(span, message), expected, found);
+        let error = printer.explain(error, failure);
+        let error = self.branch_notes(&mut printer).into_iter().fold(error, Diagnostic::note);
+        match self.advice(found, expected, failure) {
+            Some(advice) => error.help(advice),
+            None => error,
+        }
+    }
+
+    fn advice(&self, found: &Term, expected: &Term, failure: &Failure) -> Option<String> {
+        let (found, expected) = (self.space.whnf(found), self.space.whnf(expected));
+        let is_tuple = |ty: &Term| self.width(ty).is_some_and(|width| width >= 2);
+        let advice = match (found.form(), expected.form()) {
+            _ if matches!(failure.cause, Cause::Escape { rigid, .. } if !self.is_ml_type(&Term::atom(rigid))) => {
+                "a witness is known only where its package is open; return it in a package, such as `{N : nat} * Nat [N]`"
+            }
+            _ if !matches!(failure.cause, Cause::Clash) => return None,
+            (Form::Arrow(..), Form::Arrow(..) | Form::Bind { .. }) => return None,
+            (Form::Arrow(..), _) => "this is a function; an argument may be missing",
+            (_, Form::Field(first, _)) if is_tuple(&expected) && self.are_equal(first, &found) => {
+                "a tuple is due: write `f (x, y)` and not `f x y`"
+            }
+            (Form::Field(first, _), _) if is_tuple(&found) && self.are_equal(first, &expected) => {
+                "the arguments may be curried: write `f x y` and not `f (x, y)`"
+            }
+            _ => return None,
+        };
+        Some(advice.to_owned())
+    }
+
+    /// The equations that the enclosing patterns taught about the named indices, and those that are stuck.
+    pub(super) fn branch_notes(&self, printer: &mut Printer) -> Vec<String> {
+        let refinement = self.space.refinement();
+        let mut learned = Vec::new();
+        for (name, (index, _)) in &self.locals.indices {
+            let is_refined =
+                self.space.force(index).as_atom().is_some_and(|atom| refinement.definition(atom).is_some());
+            let value = is_refined.then(|| printer.lf(&self.refined(index)));
+            learned.extend(value.filter(|value| value != &**name).map(|value| format!("{name} = {value}")));
+        }
+        let stuck = refinement.stuck().map(|equation| {
+            format!("{} = {}", printer.lf(&self.refined(&equation.left)), printer.lf(&self.refined(&equation.right)))
+        });
+        let notes = [("this branch knows", learned), ("this branch is stuck on", stuck.collect())];
+        let notes = notes.into_iter().filter(|(_, equations)| !equations.is_empty());
+        notes.map(|(heading, equations)| format!("{heading}: {}", equations.join(", "))).collect()
+    }
+
+    pub fn with_branch_facts(&self, error: Diagnostic) -> Diagnostic {
+        self.branch_notes(&mut self.space.printer()).into_iter().fold(error, Diagnostic::note)
+    }
+
+    /// The term with a refined variable at its head replaced.
+    pub(super) fn refined(&self, term: &Term) -> Term {
+        let mut term = self.space.force(term);
+        while let Some(definition) = term.as_atom().and_then(|atom| self.space.refinement().definition(atom)) {
+            term = self.space.force(&definition);
+        }
+        term
+    }
+
+    /// Adds advice to the errors inside `call`, whose function is a parameter that was not annotated.
+    pub fn hint_polymorphic_argument(&mut self, function: Span, call: Span) {
+        let Some(owner) = &self.locals.unsigned else { return };
+        let (parameter, owner) = (self.sources.text(function), &owner.text);
+        let inside = |span: Span| span.file == call.file && call.start <= span.start && span.end <= call.end;
+        if let Some(error) = self.output.diagnostics.last_mut().filter(|error| error.span.is_some_and(inside))
+            && error.message == "mismatched types"
+        {
+            let help = format!(
+                "if `{parameter}` is meant to be polymorphic, `{owner}` needs a signature that gives it a `forall` type"
+            );
+            *error = error.clone().help(help);
+        }
+    }
+
+    pub fn witness_at_top_level(&mut self, name: &Name, ty: &Term) -> Reported {
+        let error = Diagnostic::error(name.span, "a top-level `val` cannot open a package")
+            .label(format!("the type of `{}` would be `{}`, which mentions the witness", name.text, self.show(ty)))
+            .help("keep the package whole here, and take it apart in a `let` where it is used");
+        self.error(error)
+    }
+
+    pub fn unsolved_index(&self, meta: Atom) -> Diagnostic {
+        let info = self.space.info(meta);
+        let (text, classifier) = (self.sources.text(info.span), self.show_lf(&info.classifier));
+        if self.is_ml_kind(&info.classifier) {
+            return Diagnostic::error(info.span, "cannot infer this type").help("write it out");
+        }
+        if &*info.name == "_" && matches!(info.classifier.form(), Form::Sort(Sort::Lf)) {
+            return Diagnostic::error(info.span, "cannot infer the LF type of this")
+                .help("annotate it, as in `{X : A}` or `(M : A)`");
+        }
+        let note = "an index must be known although it is erased: an omitted proof proves nothing";
+        match text.starts_with(['_', '[']) || &*info.name == "_" {
+            true => Diagnostic::error(info.span, "cannot infer this index")
+                .label(format!("nothing determines an object of type `{classifier}` here"))
+                .note(note),
+            false => Diagnostic::error(info.span, format!("cannot infer the implicit index `{}`", info.name))
+                .label(format!("nothing determines `{} : {classifier}` here", info.name))
+                .note(note)
+                .help(format!("annotate the type, or supply it with `@{{{} = …}}`", info.name)),
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! Names that a type uses without binding them: in signatures, in annotations and in patterns.
+
+use lfml_kernel::term::{Atom, Binder, Term};
+use lfml_syntax::ml::{self, Type, TypeForm};
+use lfml_syntax::{Diagnostic, Name, Span};
+
+use super::{Quantifier, proper_kind, quantify};
+use crate::elaborator::{Elaborator, Result};
+
+/// The name of every unknown ML kind, which tells it from an unknown LF family.
+pub(super) const KIND_NAME: &str = "kind";
+
+/// What an upper-case name or a type variable means when it is not in scope.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unknown {
+    Error,
+    /// A variable, bound implicitly at the outside.
+    Implicit,
+    /// Whatever unification finds.
+    Inferred,
+}
+
+/// The free names of a type, or of several pieces of text that share them.
+pub struct Free {
+    pub unknown: Unknown,
+    /// The level of the new variables, which is outside any binder in the type.
+    pub level: u32,
+    pub variables: Vec<(Name, Atom)>,
+    /// Kinds that are `Type` unless a use says otherwise.
+    kinds: Vec<Term>,
+    /// The types written `_`.
+    pub(super) blanks: Vec<Term>,
+}
+
+impl Free {
+    pub fn adopt_kinds(&mut self, other: Free) {
+        self.kinds.extend(other.kinds);
+    }
+
+    pub fn get(&self, name: &str) -> Option<Atom> {
+        self.variables.iter().find(|(known, _)| &*known.text == name).map(|(_, atom)| *atom)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Signature {
+    pub ty: Term,
+    pub implicit: usize,
+    /// What the body may call each leading `forall`.
+    pub names: Vec<Option<Name>>,
+}
+
+impl Signature {
+    /// The type that was inferred for a declaration.
+    pub fn inferred(quantifiers: &[Quantifier], body: Term) -> Signature {
+        Signature { ty: quantify(Binder::Forall, quantifiers, body), implicit: quantifiers.len(), names: Vec::new() }
+    }
+}
+
+/// The names of the `forall`s with which a type starts.
+fn leading_names(mut ty: &Type) -> Vec<Option<Name>> {
+    let mut names = Vec::new();
+    while let TypeForm::Forall(binders, body) = &ty.form {
+        names.extend(binders.iter().map(|binder| match binder {
+            ml::Binder::Type(binder) => Some(binder.name.clone()),
+            ml::Binder::Index(binder) => Some(binder.name.clone()),
+        }));
+        ty = body;
+    }
+    names
+}
+
+impl Elaborator<'_> {
+    pub fn free(&self, unknown: Unknown) -> Free {
+        Free { unknown, level: self.space.level(), variables: Vec::new(), kinds: Vec::new(), blanks: Vec::new() }
+    }
+
+    pub(super) fn fresh_kind(&mut self, span: Span, free: &mut Free) -> Term {
+        let level = self.space.set_level(free.level);
+        let kind = self.fresh_meta(KIND_NAME, proper_kind(), span);
+        self.space.set_level(level);
+        free.kinds.push(kind.clone());
+        kind
+    }
+
+    /// Keeps the unknown kinds open for a later use to decide.
+    pub fn pin_kinds(&mut self, free: &Free) {
+        let level = self.space.level();
+        for meta in self.space.unsolved(&free.kinds) {
+            if &*self.space.info(meta).name == KIND_NAME {
+                self.space.set_atom_level(meta, level);
+            }
+        }
+    }
+
+    pub fn default_kinds(&mut self, free: &mut Free) {
+        for meta in self.space.unsolved(&std::mem::take(&mut free.kinds)) {
+            if &*self.space.info(meta).name == KIND_NAME {
+                self.space.assign(meta, proper_kind());
+            }
+        }
+    }
+
+    /// A type variable with its kind.
+    pub(super) fn type_variable(&mut self, name: Name, free: &mut Free) -> Result<(Term, Term)> {
+        if let Some(bound) = self.locals.type_variables.get(&name.text) {
+            return Ok(bound.clone());
+        }
+        let annotated = self.draft.annotation_variables.iter().find(|(known, _)| known.text == name.text);
+        let atom = match (annotated.map(|(_, atom)| *atom).or(free.get(&name.text)), free.unknown) {
+            (Some(atom), _) => atom,
+            (None, Unknown::Error) => {
+                let error = Diagnostic::error(name.span, format!("unknown type variable `{}`", name.text))
+                    .label("not in scope")
+                    .help("only a signature, a constructor or a kind binds its free variables");
+                return Err(self.certain_error(error));
+            }
+            (None, unknown) => {
+                let kind = self.fresh_kind(name.span, free);
+                let level = self.space.set_level(free.level);
+                let atom = match unknown {
+                    Unknown::Implicit => self.space.fresh_rigid(name.text.clone(), kind, name.span),
+                    _ => self.space.fresh_meta(name.text.clone(), kind, name.span),
+                };
+                self.space.set_level(level);
+                free.variables.push((name, atom));
+                atom
+            }
+        };
+        Ok((Term::atom(atom), self.space.info(atom).classifier.clone()))
+    }
+
+    /// Elaborates a signature, and binds its free variables at the outside.
+    pub fn signature(&mut self, written: &Type) -> Result<Signature> {
+        let (body, mut free) = self.deeper(|this| {
+            let mut free = this.free(Unknown::Implicit);
+            (this.proper_type(written, &mut free), free)
+        });
+        self.default_kinds(&mut free);
+        let body = body?;
+        self.pin(&free.blanks);
+        if self.space.level() == 0 {
+            self.settle_equations()?;
+        }
+        let quantifiers = self.generalize(std::slice::from_ref(&body))?;
+        let name_of = |quantifier: &Quantifier| free.variables.iter().find(|(_, atom)| *atom == quantifier.atom);
+        let implicit_names = quantifiers.iter().map(|quantifier| name_of(quantifier).map(|(name, _)| name.clone()));
+        let names = implicit_names.chain(leading_names(written)).collect();
+        Ok(Signature { names, ..Signature::inferred(&quantifiers, self.space.zonk(&body)) })
+    }
+
+    /// Elaborates the type in `(e : t)`.
+    pub fn annotation(&mut self, written: &Type) -> Result<Signature> {
+        let mut free = self.free(Unknown::Inferred);
+        let ty = self.proper_type(written, &mut free);
+        self.default_kinds(&mut free);
+        for variable in free.variables.into_iter().filter(|(name, _)| name.text.starts_with('\'')) {
+            self.draft.annotation_variables.push_front_mut(variable);
+        }
+        Ok(Signature { ty: ty?, implicit: 0, names: leading_names(written) })
+    }
+
+    /// Ends the scope of the type variables that annotations have introduced beyond the first `outer`.
+    /// Each promised that any type would do, so it must still be a variable, and not the same as another.
+    pub fn close_annotation_variables(&mut self, outer: usize) {
+        let mut closed: Vec<(Name, Term)> = Vec::new();
+        while self.draft.annotation_variables.len() > outer
+            && let Some((name, atom)) = self.draft.annotation_variables.first().cloned()
+        {
+            self.draft.annotation_variables.drop_first_mut();
+            let ty = self.space.whnf(&Term::atom(atom));
+            let meaning = match closed.iter().find(|(_, other)| *other == ty) {
+                Some((other, _)) => Some(other.text.to_string()),
+                None => ty.as_atom().is_none().then(|| self.show(&ty)),
+            };
+            if let Some(meaning) = meaning.filter(|_| self.draft.failures == 0) {
+                let error = Diagnostic::error(name.span, format!("`{}` promises that any type will do", name.text))
+                    .label(format!("but here it must be `{meaning}`"))
+                    .help("write the type itself, or `_` to have it inferred");
+                self.error(error);
+            }
+            closed.push((name, ty));
+        }
+    }
+}

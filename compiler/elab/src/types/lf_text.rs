@@ -1,0 +1,85 @@
+//! LF text inside ML: reconstruction sees the index variables in scope through here.
+
+use lfml_kernel::term::Term;
+use lfml_recon::{LfScope, Names, Rejection, Workspace};
+use lfml_syntax::{Name, Symbol, lf};
+
+use super::{Free, Unknown};
+use crate::elaborator::{Elaborator, Result};
+use crate::scope::Locals;
+
+struct IndexNames<'a> {
+    constants: &'a LfScope,
+    locals: &'a Locals,
+    free: &'a mut Free,
+    holes: Vec<lfml_recon::Hole>,
+}
+
+impl Names for IndexNames<'_> {
+    fn constants(&self) -> &LfScope {
+        self.constants
+    }
+
+    fn variable(&self, name: &str) -> Option<Term> {
+        self.locals.indices.get(name).map(|(index, _)| index.clone()).or_else(|| self.free.get(name).map(Term::atom))
+    }
+
+    fn variable_names(&self) -> Vec<Symbol> {
+        self.locals.indices.keys().cloned().collect()
+    }
+
+    fn unknown(&mut self, space: &mut Workspace, name: &Name) -> Option<Term> {
+        if self.free.unknown == Unknown::Error {
+            return None;
+        }
+        let level = space.set_level(self.free.level);
+        let classifier = space.fresh_classifier(name.span);
+        let atom = match self.free.unknown {
+            Unknown::Implicit => space.fresh_rigid(name.text.clone(), classifier, name.span),
+            _ => space.fresh_meta(name.text.clone(), classifier, name.span),
+        };
+        space.set_level(level);
+        self.free.variables.push((name.clone(), atom));
+        Some(Term::atom(atom))
+    }
+
+    fn hole(&mut self, hole: lfml_recon::Hole) {
+        self.holes.push(hole);
+    }
+}
+
+impl Elaborator<'_> {
+    /// An object or family that has this classifier.
+    pub fn check_lf(&mut self, text: &lf::Term, classifier: &Term, free: &mut Free) -> Result<Term> {
+        self.reconstruct(free, |space, names| space.check(text, classifier, names))
+    }
+
+    /// An object or family, with its classifier.
+    pub fn infer_lf(&mut self, text: &lf::Term, free: &mut Free) -> Result<(Term, Term)> {
+        self.reconstruct(free, |space, names| space.infer(text, names))
+    }
+
+    /// A family or a kind.
+    pub fn lf_classifier(&mut self, text: &lf::Term, free: &mut Free) -> Result<Term> {
+        self.reconstruct(free, |space, names| space.classifier_text(text, names))
+    }
+
+    fn reconstruct<T>(
+        &mut self,
+        free: &mut Free,
+        read: impl FnOnce(&mut Workspace, &mut dyn Names) -> std::result::Result<T, Rejection>,
+    ) -> Result<T> {
+        let mut names = IndexNames { constants: &self.module.lf, locals: &self.locals, free, holes: Vec::new() };
+        let result = read(&mut self.space, &mut names);
+        for hole in names.holes {
+            self.record_lf_hole(hole);
+        }
+        result.map_err(|rejection| match rejection {
+            Rejection::Error(error) if !self.module.incomplete => {
+                let error = self.with_branch_facts(*error);
+                self.error(error)
+            }
+            _ => self.fail(),
+        })
+    }
+}

@@ -1,0 +1,73 @@
+//! Types and kinds: their elaboration, equations between them, and generalisation.
+
+mod equations;
+mod free;
+mod generalize;
+mod lf_text;
+mod written;
+
+use lfml_kernel::term::{Binder, Constant, Form, Sort, Term};
+
+pub use free::{Free, Signature, Unknown};
+pub use generalize::{Quantifier, quantify};
+
+use crate::elaborator::Elaborator;
+
+pub fn proper_kind() -> Term {
+    Term::sort(Sort::Ml)
+}
+
+/// The constant at the head of a term in weak head normal form.
+pub fn head_constant(term: &Term) -> Option<Constant> {
+    term.spine().0.as_constant()
+}
+
+impl Elaborator<'_> {
+    /// Whether this is the classifier of an ML type, and not of an index.
+    pub fn is_ml_kind(&self, classifier: &Term) -> bool {
+        let mut end = self.space.whnf(classifier);
+        while let Some((_, range)) = end.as_bind(Binder::Pi) {
+            end = self.space.whnf(range);
+        }
+        match end.form() {
+            Form::Atom(atom) => &*self.space.info(*atom).name == free::KIND_NAME,
+            form => matches!(form, Form::Sort(Sort::Ml)),
+        }
+    }
+
+    /// Whether the type is a single unknown.
+    pub fn is_unknown(&self, ty: &Term) -> bool {
+        self.space.whnf(ty).as_atom().is_some_and(|atom| self.space.info(atom).is_unsolved())
+    }
+
+    /// Whether the shape of a type in weak head normal form waits for an unknown.
+    pub fn is_blocked(&self, shape: &Term) -> bool {
+        match shape.form() {
+            Form::Iter { count, .. } => self.space.flexible_head(&self.space.whnf(count)).is_some(),
+            _ => self.space.flexible_head(shape).is_some(),
+        }
+    }
+
+    pub fn has_unknowns(&mut self, term: &Term) -> bool {
+        self.space.zonk(term).any_atom(|atom| self.space.info(atom).is_unsolved())
+    }
+
+    /// The number of components that the user sees in a tuple type, if it is one.
+    pub fn width(&self, shape: &Term) -> Option<usize> {
+        let (mut rest, mut width) = (shape, 0);
+        loop {
+            rest = match rest.form() {
+                Form::End => return Some(width),
+                Form::Field(component, rest) => {
+                    width += usize::from(!self.is_singleton(component));
+                    rest
+                }
+                Form::Bind { binder: Binder::Exists, body, .. } => {
+                    width += 1;
+                    body
+                }
+                _ => return None,
+            }
+        }
+    }
+}
