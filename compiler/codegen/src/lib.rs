@@ -25,7 +25,6 @@ use lfml_lower::ir::Program;
 pub use error::Error;
 pub use lfml_runtime::abi::ExportType;
 pub use library::{Export, Library};
-use link::Workshop;
 pub use target::Target;
 use unit::Unit;
 
@@ -53,7 +52,7 @@ pub fn assembly(program: &Program, options: Options) -> Result<String, Error> {
 
 /// Writes an executable. A failure leaves `output` as it was.
 pub fn executable(program: &Program, options: Options, output: &Path) -> Result<(), Error> {
-    let executable = Workshop::new(options.target, &object(program, options)?)?.executable()?;
+    let executable = link::executable(options.target, &object(program, options)?)?;
     link::install(&[(output, &executable)], 0o777)
 }
 
@@ -67,6 +66,6 @@ pub fn library(
 ) -> Result<(), Error> {
     library.check_names()?;
     let object = Unit::new(program, Some(library), options)?.object()?;
-    let archive = Workshop::new(options.target, &object)?.archive()?;
+    let archive = link::archive(options.target, &object)?;
     link::install(&[(archive_path, &archive), (header_path, library.header().as_bytes())], 0o666)
 }

@@ -27,7 +27,6 @@ pub const PROT_READ_WRITE: i32 = 3;
 pub const MAP_PRIVATE_ANONYMOUS_NORESERVE: i32 = 0x4022;
 pub const MAP_FAILED: usize = usize::MAX;
 pub const MADV_DONTNEED: i32 = 4;
-pub const MADV_HUGEPAGE: i32 = 14;
 pub const SC_PAGESIZE: i32 = 30;
 pub const SC_PHYS_PAGES: i32 = 85;
 

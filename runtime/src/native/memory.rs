@@ -3,8 +3,8 @@
 use super::libc;
 use crate::abi::{WORD, Word};
 
-/// The size of a huge page, and a multiple of every ordinary page size.
-pub const HUGE_PAGE: usize = 2 << 20;
+/// A multiple of every page size.
+pub const PAGE: usize = 64 << 10;
 
 #[inline(always)]
 pub unsafe fn load(address: usize) -> Word {
@@ -33,9 +33,9 @@ pub struct Region {
 }
 
 impl Region {
-    /// The alignment is a multiple of [`HUGE_PAGE`].
+    /// The alignment is a multiple of [`PAGE`].
     pub fn aligned(size: usize, alignment: usize) -> Option<Region> {
-        let size = size.next_multiple_of(HUGE_PAGE);
+        let size = size.next_multiple_of(PAGE);
         let flags = libc::MAP_PRIVATE_ANONYMOUS_NORESERVE;
         // SAFETY: a new mapping disturbs nothing, and only its own ends are unmapped.
         unsafe {
@@ -51,20 +51,12 @@ impl Region {
     }
 
     pub fn new(size: usize) -> Option<Region> {
-        Region::aligned(size, HUGE_PAGE)
-    }
-
-    /// Asks for huge pages, which make fewer faults, in a part that only a large run reaches.
-    pub fn prefer_huge_pages(&self, start: usize, end: usize) {
-        if self.start <= start && start < end && end <= self.end {
-            // SAFETY: the advice does not change the contents.
-            unsafe { libc::madvise(start, end - start, libc::MADV_HUGEPAGE) };
-        }
+        Region::aligned(size, PAGE)
     }
 
     /// Returns the memory from about `start` on to the system. Nothing there may be in use.
     pub unsafe fn release_from(&self, start: usize) {
-        let start = start.next_multiple_of(HUGE_PAGE);
+        let start = start.next_multiple_of(PAGE);
         if start < self.end {
             libc::madvise(start, self.end - start, libc::MADV_DONTNEED);
         }

@@ -6,7 +6,7 @@
 
 use super::control::return_past_watermark;
 use super::libc;
-use super::memory::{HUGE_PAGE, Region};
+use super::memory::{PAGE, Region};
 use crate::abi::State;
 
 /// Larger than the step of Cranelift's stack probes.
@@ -34,10 +34,9 @@ pub struct Stack {
 
 impl Stack {
     pub unsafe fn new(state: &State, size: usize, is_checked: bool) -> Option<Stack> {
-        let usable = size.next_multiple_of(64 << 10) + if is_checked { RESERVE } else { 0 };
+        let usable = size.next_multiple_of(PAGE) + if is_checked { RESERVE } else { 0 };
         let region = Region::new(usable + GUARD)?;
         libc::mprotect(region.start, region.end - usable - region.start, libc::PROT_NONE);
-        region.prefer_huge_pages(region.start + HUGE_PAGE, region.end - HUGE_PAGE);
         let originals = Region::new((usable / STRETCH + 1) * size_of::<Record>())?;
         Some(Stack { region, originals, maps: StackMaps::new(state)?, size })
     }

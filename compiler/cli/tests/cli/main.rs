@@ -3,5 +3,6 @@
 mod certificates;
 mod interpreter;
 mod random;
+mod native;
 mod support;
 mod usage;

@@ -15,35 +15,24 @@ use tools::Tool;
 
 const OBJECTS: [&str; 2] = ["program.o", "lfml-runtime.o"];
 
-/// A temporary folder that holds the program and the runtime. Tools run inside it, so no path gets into the output.
-pub struct Workshop {
-    folder: TempDir,
-    target: Target,
+pub fn executable(target: Target, object: &[u8]) -> Result<Vec<u8>, Error> {
+    combine(Tool::Linker, &["-pie", "-Wl,--gc-sections", "-Wl,-z,now", "-o"], target, object)
 }
 
-impl Workshop {
-    pub fn new(target: Target, object: &[u8]) -> Result<Workshop, Error> {
-        let workshop = Workshop { folder: temporary_folder()?, target };
-        for (name, bytes) in OBJECTS.into_iter().zip([object, &runtime::object(target)?]) {
-            let path = workshop.folder.path().join(name);
-            fs::write(&path, bytes).map_err(Error::writing(&path))?;
-        }
-        Ok(workshop)
-    }
+pub fn archive(target: Target, object: &[u8]) -> Result<Vec<u8>, Error> {
+    combine(Tool::Archiver, &["rcsD"], target, object)
+}
 
-    pub fn executable(&self) -> Result<Vec<u8>, Error> {
-        self.make(Tool::Linker, &["-pie", "-Wl,--gc-sections", "-Wl,-z,now", "-o"])
+/// Gives the object and the runtime to a tool. It runs in a temporary folder, so that no path gets into its output.
+fn combine(tool: Tool, options: &[&str], target: Target, object: &[u8]) -> Result<Vec<u8>, Error> {
+    let (tool, folder) = (tool.find(target)?, temporary_folder()?);
+    for (name, bytes) in OBJECTS.into_iter().zip([object, &runtime::object(target)?]) {
+        let path = folder.path().join(name);
+        fs::write(&path, bytes).map_err(Error::writing(&path))?;
     }
-
-    pub fn archive(&self) -> Result<Vec<u8>, Error> {
-        self.make(Tool::Archiver, &["rcsD"])
-    }
-
-    fn make(&self, tool: Tool, options: &[&str]) -> Result<Vec<u8>, Error> {
-        tool.run(self.target, self.folder.path(), &[options, &["output"], &OBJECTS].concat())?;
-        let path = self.folder.path().join("output");
-        fs::read(&path).map_err(Error::writing(&path))
-    }
+    tool.run(folder.path(), &[options, &["output"], &OBJECTS].concat())?;
+    let path = folder.path().join("output");
+    fs::read(&path).map_err(Error::writing(&path))
 }
 
 fn temporary_folder() -> Result<TempDir, Error> {

@@ -46,7 +46,7 @@ fn build(target: Target) -> Result<Vec<u8>, Error> {
             .and_then(|()| fs::write(&path, text))
             .map_err(Error::writing(&path))?;
     }
-    match Tool::Rustc.run(target, folder.path(), &recipe::rustc_arguments(target.triple())) {
+    match Tool::Rustc.find(target)?.run(folder.path(), &recipe::rustc_arguments(target.triple())) {
         Err(Error::ToolFailed { output, .. }) if output.contains(MISSING_CRATE) => {
             let tool = format!("Rust's standard library for {target}, which the runtime is built with");
             Err(Error::MissingTool { tool, advice: Tool::Rustc.advice(target) })

@@ -2,8 +2,7 @@
 
 use std::env;
 use std::ffi::OsString;
-use std::io::ErrorKind;
-use std::path::{self, Path};
+use std::path::{self, Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use crate::{Error, Target};
@@ -28,9 +27,7 @@ impl Tool {
     /// The programs to try, in order.
     fn candidates(self, target: Target) -> Vec<OsString> {
         if let Some(chosen) = env::var_os(self.variable()).filter(|chosen| !chosen.is_empty()) {
-            // The tool runs in another folder.
-            let is_path = chosen.as_encoded_bytes().contains(&b'/');
-            return vec![path::absolute(&chosen).ok().filter(|_| is_path).map_or(chosen, Into::into)];
+            return vec![chosen];
         }
         let cross = |name| [debian_triple(target), target.triple()].map(|triple| format!("{triple}-{name}")).to_vec();
         let names = match self {
@@ -54,20 +51,34 @@ impl Tool {
         format!("{remedy}, or set {} to the program to use", self.variable())
     }
 
-    pub fn run(self, target: Target, folder: &Path, arguments: &[&str]) -> Result<(), Error> {
+    /// The first candidate that is installed.
+    pub fn find(self, target: Target) -> Result<Installed, Error> {
         let candidates = self.candidates(target);
-        for program in &candidates {
-            let failed = |output| Err(Error::ToolFailed { tool: program.display().to_string(), output });
-            match Command::new(program).args(arguments).current_dir(folder).stdin(Stdio::null()).output() {
-                Ok(output) if output.status.success() => return Ok(()),
-                Ok(output) => return failed(String::from_utf8_lossy(&output.stderr).into_owned()),
-                Err(cause) if cause.kind() == ErrorKind::NotFound => {}
-                Err(cause) => return failed(cause.to_string()),
-            }
-        }
-        let name = if let Tool::Rustc = self { candidates.last() } else { candidates.first() };
-        let tool = name.map(|name| format!("`{}`", name.display())).unwrap_or_default();
-        Err(Error::MissingTool { tool, advice: self.advice(target) })
+        let folders: Vec<PathBuf> = env::split_paths(&env::var_os("PATH").unwrap_or_default()).collect();
+        let places = |name: &OsString| match name.as_encoded_bytes().contains(&b'/') {
+            true => vec![PathBuf::from(name)],
+            false => folders.iter().map(|folder| folder.join(name)).collect(),
+        };
+        // The path must be absolute, since the tool runs in another folder.
+        let found = candidates.iter().flat_map(places).find(|path| path.is_file());
+        found.and_then(|path| path::absolute(path).ok()).map(Installed).ok_or_else(|| {
+            let usual = if let Tool::Rustc = self { candidates.last() } else { candidates.first() };
+            let tool = usual.map(|name| format!("`{}`", name.display())).unwrap_or_default();
+            Error::MissingTool { tool, advice: self.advice(target) }
+        })
+    }
+}
+
+pub struct Installed(PathBuf);
+
+impl Installed {
+    pub fn run(&self, folder: &Path, arguments: &[&str]) -> Result<(), Error> {
+        let output = match Command::new(&self.0).args(arguments).current_dir(folder).stdin(Stdio::null()).output() {
+            Ok(output) if output.status.success() => return Ok(()),
+            Ok(output) => String::from_utf8_lossy(&output.stderr).into_owned(),
+            Err(cause) => cause.to_string(),
+        };
+        Err(Error::ToolFailed { tool: self.0.display().to_string(), output })
     }
 }
 

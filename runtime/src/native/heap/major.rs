@@ -3,7 +3,7 @@
 //! Every word of a live object is marked. So a word's new address is its group's destination plus the marks before it
 //! in the group, and sliding needs neither headers nor the boundaries of objects.
 
-use super::super::memory::{HUGE_PAGE, load, slots, store, words};
+use super::super::memory::{load, slots, store, words};
 use super::super::objects::{address, moved, size_in_words};
 use super::super::stack::Stack;
 use super::bitmap::Bitmap;
@@ -14,6 +14,9 @@ use crate::abi::*;
 
 /// The bytes that one word of a bitmap covers.
 const GROUP: usize = 64 * WORD;
+
+/// Spare memory that is not returned to the system, since it would soon be needed again.
+const KEPT: usize = 1 << 20;
 
 impl Heap {
     /// The nursery is empty. The caller is about to allocate `needed` old bytes.
@@ -48,8 +51,8 @@ impl Heap {
         if self.policy.stress {
             words(self.top, (before - self.old_size()) / WORD).fill(POISON);
         } else {
-            self.old.release_from(self.old.start + next_major + needed + HUGE_PAGE);
-            self.work.release_from(self.work.start + 1);
+            self.old.release_from(self.old.start + next_major + needed + KEPT);
+            self.work.release_from(self.work.start + KEPT);
         }
         Ok(())
     }

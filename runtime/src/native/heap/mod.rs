@@ -9,7 +9,7 @@ mod major;
 mod minor;
 mod policy;
 
-use super::memory::{HUGE_PAGE, Region, load, slots, store, words};
+use super::memory::{Region, load, slots, store, words};
 use super::settings::Settings;
 use super::stack::Stack;
 use crate::abi::*;
@@ -65,8 +65,6 @@ impl Heap {
     pub unsafe fn new(state: &mut State, settings: Settings) -> Option<Heap> {
         let capacity = settings.heap_limit + OVERSHOOT;
         let (nursery, old) = (Region::aligned(NURSERY_REGION, NURSERY_REGION)?, Region::new(capacity)?);
-        old.prefer_huge_pages(old.start + HUGE_PAGE, old.end);
-        nursery.prefer_huge_pages(nursery.start + HUGE_PAGE, nursery.end);
         let policy = Policy::new(settings);
         let mut heap = Heap {
             top: old.start,
