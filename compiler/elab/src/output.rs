@@ -44,8 +44,6 @@ pub struct Elaboration {
     pub constants: Vec<ConstantFacts>,
     /// The source of each [`Location`] in the program.
     pub locations: Vec<Span>,
-    /// How each constant is written, by its number.
-    pub constants: Vec<lfml_recon::ConstantFacts>,
     pub facts: Facts,
 }
 
