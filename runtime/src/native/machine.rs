@@ -35,28 +35,32 @@ pub struct Machine {
 impl Machine {
     /// Sets up `state.machine`, or explains in `message`. A checked stack is one whose limit the code tests itself.
     pub unsafe fn create(state: *mut State, is_stack_checked: bool, message: &mut Text) -> Result<(), Status> {
-        let mut settings = Settings::from_environment().map_err(|name| {
+        let settings = Settings::from_environment().map_err(|name| {
             message.add(name.to_bytes()).add(b" must be a size, such as 512M or 4G");
             Status::BadArgument
         })?;
-        let place = libc::malloc(size_of::<Machine>());
-        while place != 0 {
-            if let Some(machine) = Machine::reserve(&mut *state, settings, is_stack_checked) {
-                (place as *mut Machine).write(machine);
-                (*state).machine = place;
-                return Ok(());
-            }
+        let machine = Machine::reserve_what_fits(state, settings, is_stack_checked);
+        let Some((machine, place @ 1..)) = machine.map(|machine| (machine, libc::malloc(size_of::<Machine>()))) else {
+            message.add(b"out of memory: cannot reserve address space for the heap and the stack");
+            return Err(Status::OutOfMemory);
+        };
+        (place as *mut Machine).write(machine);
+        (*state).machine = place;
+        Ok(())
+    }
+
+    /// Lowers the limits for as long as the system refuses their address space.
+    unsafe fn reserve_what_fits(state: *mut State, mut settings: Settings, is_stack_checked: bool) -> Option<Machine> {
+        loop {
+            let machine = Machine::reserve(&mut *state, settings, is_stack_checked);
             // The heap's tables take twice its address space again.
             let is_heap_larger = 2 * settings.heap_limit > settings.stack_limit;
             let larger = if is_heap_larger { &mut settings.heap_limit } else { &mut settings.stack_limit };
-            if *larger <= SMALLEST_RESERVATION {
-                break;
+            if machine.is_some() || *larger <= SMALLEST_RESERVATION {
+                return machine;
             }
             *larger = *larger / 4 * 3;
         }
-        libc::free(place);
-        message.add(b"out of memory: cannot reserve address space for the heap and the stack");
-        Err(Status::OutOfMemory)
     }
 
     unsafe fn reserve(state: &'static mut State, settings: Settings, is_stack_checked: bool) -> Option<Machine> {
