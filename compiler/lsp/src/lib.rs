@@ -8,6 +8,7 @@ mod completion;
 mod diagnostics;
 mod documents;
 mod navigation;
+mod outline;
 mod positions;
 mod server;
 

@@ -1,8 +1,8 @@
-//! Hover, definitions, references and the outline.
+//! Hover, definitions and references.
 
-use lfml_elab::{Mention, NameKind};
+use lfml_elab::Mention;
 use lfml_syntax::{Severity, SourceFile, Span};
-use lsp_types::{DocumentSymbol, Hover, HoverContents, Location, MarkupContent, MarkupKind, SymbolKind};
+use lsp_types::{Hover, HoverContents, Location, MarkupContent, MarkupKind};
 
 use crate::analysis::Analysis;
 use crate::documents::Documents;
@@ -71,28 +71,4 @@ pub fn references(
     spans.sort();
     spans.dedup();
     Some(spans.into_iter().filter_map(|span| location(analysis, documents, span)).collect())
-}
-
-pub fn symbols(analysis: &Analysis) -> Vec<DocumentSymbol> {
-    let own = analysis.facts.symbols.iter().filter(|symbol| symbol.span.file == analysis.id);
-    #[expect(deprecated, reason = "the field has no default")]
-    let describe = |symbol: &lfml_elab::Symbol| DocumentSymbol {
-        name: symbol.name.clone(),
-        kind: match symbol.kind {
-            NameKind::LfConstant => SymbolKind::CONSTANT,
-            NameKind::Type => SymbolKind::ENUM,
-            NameKind::Constructor => SymbolKind::CONSTRUCTOR,
-            NameKind::Function => SymbolKind::FUNCTION,
-            NameKind::Value | NameKind::Index => SymbolKind::VARIABLE,
-            NameKind::Field => SymbolKind::FIELD,
-            NameKind::Module => SymbolKind::MODULE,
-        },
-        range: positions::range(analysis.file(), symbol.span.to(symbol.name_span)),
-        selection_range: positions::range(analysis.file(), symbol.name_span),
-        detail: None,
-        tags: None,
-        deprecated: None,
-        children: None,
-    };
-    own.map(describe).collect()
 }

@@ -15,7 +15,7 @@ use serde_json::{Value, from_value, json};
 
 use crate::analysis::Analysis;
 use crate::documents::Documents;
-use crate::{Host, completion, diagnostics, navigation, positions};
+use crate::{Host, completion, diagnostics, navigation, outline, positions};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Phase {
@@ -171,7 +171,7 @@ impl<'a> Server<'a> {
             "textDocument/completion" => json!(self.complete(&from_value(params)?)),
             "textDocument/documentSymbol" => {
                 let path = self.documents.path_of(&from_value::<DocumentSymbolParams>(params)?.text_document.uri);
-                json!(path.map(|path| navigation::symbols(&self.analyses[&path])))
+                json!(path.map(|path| outline::of(self.analyses[&path].file())))
             }
             "textDocument/formatting" => {
                 json!(self.format(&from_value::<DocumentFormattingParams>(params)?.text_document.uri))

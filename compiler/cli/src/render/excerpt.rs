@@ -26,15 +26,16 @@ pub fn draw(sources: &Sources, pointers: &[Pointer]) -> Vec<String> {
     framed.unwrap_or_else(|| pointers.iter().flat_map(|pointer| clipped(sources, pointer)).collect())
 }
 
-/// Ariadne is given only the lines concerned, so that a diagnostic costs the same in a file of any size.
+/// Ariadne is given only the lines concerned, since it would index every character of the file.
 fn framed(file: &SourceFile, pointers: &[Pointer]) -> Option<Vec<String>> {
     let all = pointers.iter().map(|pointer| pointer.span).reduce(Span::to)?;
     let first_line = file.position(all.start).line;
     let region = file.line(first_line).start..file.line(file.position(all.end).line).end;
-    // The last space gives a place to point at when the file ends too soon.
-    let source = Source::from(printable(&file.text[region.clone()]) + " ").with_display_line_offset(first_line - 1);
-    let letters_before =
-        |offset| file.text[region.start..file.text.floor_char_boundary(offset as usize)].chars().count();
+    // Empty lines keep the numbers right. The last space gives a place to point at when the file ends too soon.
+    let source = Source::from("\n".repeat(first_line - 1) + &printable(&file.text[region.clone()]) + " ");
+    let letters_before = |offset| {
+        first_line - 1 + file.text[region.start..file.text.floor_char_boundary(offset as usize)].chars().count()
+    };
     let name = file.path.display().to_string();
     let place = |span: Span| {
         let start = letters_before(span.start);

@@ -12,7 +12,6 @@ pub fn json(diagnostic: &Diagnostic, sources: &Sources) -> Value {
     object["secondary"] = secondary.collect();
     object["notes"] = notes(NoteKind::Plain).collect();
     object["help"] = notes(NoteKind::Help).collect();
-    object["rendered"] = super::human(diagnostic, sources, false).into();
     object
 }
 
