@@ -1,0 +1,1 @@
+vim.filetype.add({ extension = { lfml = "lfml", elf = "twelf", thm = "twelf" } })
