@@ -34,6 +34,8 @@ pub fn entry(symbols: &mut Symbols, program: &Program, function: FunctionId) -> 
     define(symbols, id, |code, parameters| {
         let frame = code.ins().get_frame_pointer(I64);
         code.store_state(frame, state_field!(outermost_frame));
+        // C expects this register kept, and Cranelift never saves it.
+        let kept = code.ins().get_pinned_reg(I64);
         code.restore_cursor();
         let count = program.functions[function].parameters().len();
         let arguments: Vec<Value> = (0..count).map(|index| code.load(parameters[0], (index * WORD) as i32)).collect();
@@ -41,6 +43,7 @@ pub fn entry(symbols: &mut Symbols, program: &Program, function: FunctionId) -> 
 
         code.switch_to(attempt.returned);
         code.save_cursor();
+        code.ins().set_pinned_reg(kept);
         let result = code.builder.block_params(attempt.returned)[0];
         code.ins().return_(&[result]);
 

@@ -22,7 +22,6 @@ macro_rules! by_architecture {
 }
 
 /// Runs `body` on another stack, and leaves in `way_back` what [`escape`] needs.
-/// It saves every register that C expects kept, since generated code never saves the allocation cursor's.
 #[unsafe(naked)]
 pub unsafe extern "C" fn enter(argument: usize, body: Body, stack_top: usize, way_back: *mut usize) -> Status {
     by_architecture!(
@@ -37,7 +36,7 @@ pub unsafe extern "C" fn enter(argument: usize, body: Body, stack_top: usize, wa
             "stp x25, x26, [sp, #64]; stp x27, x28, [sp, #80]",
             "stp d8, d9, [sp, #96]; stp d10, d11, [sp, #112]; stp d12, d13, [sp, #128]; stp d14, d15, [sp, #144]",
             "str x29, [x3]; mov sp, x2; blr x1; mov sp, x29",
-            "ldr x21, [sp, #32]; ldp x29, x30, [sp], #160; ret"
+            "ldp x29, x30, [sp], #160; ret"
         ]
     )
 }
