@@ -2,6 +2,7 @@
 
 mod commands;
 mod console;
+mod core_file;
 mod files;
 mod pipeline;
 mod render;

@@ -11,6 +11,7 @@ use lfml_lower::{Roots, ir};
 use lfml_syntax::Sources;
 
 use crate::console::{Console, Exit, Outcome};
+use crate::core_file;
 use crate::files::{self, Disk};
 
 /// A program that the kernel has accepted. The process ends soon after it is used, so freeing it would waste time.
@@ -21,8 +22,11 @@ pub struct Accepted {
     pub sources: Sources,
 }
 
-/// Elaborates a file with its imports, and reports what is wrong with it.
+/// Elaborates a file with its imports, or reads a core file, and reports what is wrong with it.
 pub fn accept(console: &Console, root: &Path, options: Options) -> Outcome<Accepted> {
+    if core_file::is_core(root) {
+        return core_file::accept(console, root, options);
+    }
     let mut sources = Sources::default();
     let mut elaboration = ManuallyDrop::new(lfml_elab::elaborate(root, &mut Disk, &mut sources, options));
     let verdict = console.report(&elaboration.diagnostics, &sources);

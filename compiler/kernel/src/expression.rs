@@ -20,6 +20,13 @@ pub fn is_value(expr: &Expr) -> bool {
     })
 }
 
+fn unmarked(mut expr: &Expr) -> &Expr {
+    while let Expr::At(_, inner) = expr {
+        expr = inner;
+    }
+    expr
+}
+
 fn is_function(mut expr: &Expr) -> bool {
     while let Expr::At(_, inner) | Expr::Generalize { body: inner, .. } = expr {
         expr = inner;
@@ -129,7 +136,7 @@ impl Environment<'_> {
             }
             Expr::Generalize { atom, classifier, body } => {
                 // The body runs once for all instances, so an effect in it would be shared between types.
-                let checked_below = matches!(**body, Expr::Generalize { .. });
+                let checked_below = matches!(unmarked(body), Expr::Generalize { .. });
                 require(checked_below || is_value(body), "only a value can be generalised", None)?;
                 self.terms().check_classifier(classifier)?;
                 self.infer_abstraction(Binder::Forall, *atom, classifier, body)

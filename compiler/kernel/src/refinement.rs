@@ -24,7 +24,6 @@ pub struct Equation {
 pub struct Refinement {
     pub(crate) definitions: RedBlackTreeMap<Atom, Term>,
     pub(crate) invented: RedBlackTreeMap<Atom, Term>,
-    /// See [`crate::Checked::witness`].
     pub(crate) witnesses: RedBlackTreeMap<Atom, Term>,
     /// Pairs of instances of one datatype, some of whose indices are stuck.
     pub(crate) waiting: Rc<[Equation]>,
@@ -126,6 +125,11 @@ impl Refinement {
     /// The classifier of an atom that the solver invented.
     pub fn classifier(&self, atom: Atom) -> Option<Term> {
         self.invented.get(&atom).cloned()
+    }
+
+    /// What an invented atom stands for, in the manner of [`crate::Checked::witness`].
+    pub fn witness(&self, atom: Atom) -> Option<Term> {
+        self.witnesses.get(&atom).cloned()
     }
 
     pub fn definitions(&self) -> impl Iterator<Item = (Atom, &Term)> {

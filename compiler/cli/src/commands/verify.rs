@@ -1,9 +1,15 @@
 //! `lfml verify`
 
-use std::path::PathBuf;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use lfml_corefile::{Export, compare_specification};
+use lfml_elab::Options;
+use lfml_kernel::signature::Role;
 
 use crate::console::{Console, Outcome};
-use crate::pipeline::Accepted;
+use crate::core_file::CoreFile;
+use crate::pipeline::{self, Accepted};
 
 /// Check a core file with the kernel alone
 #[derive(clap::Args)]
@@ -21,11 +27,41 @@ pub struct Verify {
 
 impl Verify {
     pub fn execute(&self, console: &Console) -> Outcome {
-        Err(console.fail("core files are not connected"))
+        let file = CoreFile::read(console, &self.file)?;
+        let agreement = self.spec.as_deref().map(|path| compare(console, &file, path)).transpose()?;
+        console.print(format!("{}: well typed\n{}", self.file.display(), agreement.unwrap_or_default()))
     }
 }
 
+/// What there is to say when the program has the specification.
+fn compare(console: &Console, file: &CoreFile, path: &Path) -> Outcome<String> {
+    let specification = pipeline::accept(console, path, Options::default())?;
+    let (wanted, name) = (specification.program.signature(), path.display());
+    let mut declared = wanted.iter().skip(lfml_kernel::builtin::COUNT as usize);
+    if !declared.any(|(_, entry)| matches!(entry.role, Role::Family | Role::Object)) {
+        return Err(console.fail(format_args!("{name} declares no LF constant, so it specifies nothing")));
+    }
+    let agreement = compare_specification(file.core.program.signature(), wanted).map_err(|difference| {
+        let span = difference.constant.and_then(|constant| file.core.constants.get(constant.0 as usize));
+        let notes = difference.notes.into_iter().chain([format!("the specification is {name}")]).collect();
+        let error =
+            lfml_corefile::Error { span: span.cloned().unwrap_or_default(), message: difference.message, notes };
+        file.reject(console, error)
+    })?;
+    let mut text = format!("it has the {} constants of {name}, and adds none to their families\n", agreement.constants);
+    if !agreement.other_families.is_empty() {
+        text += &format!("it also declares these families of its own: {}\n", agreement.other_families.join(", "));
+    }
+    Ok(text)
+}
+
 /// The text that `lfml build --emit core` writes.
-pub fn core_text(console: &Console, _accepted: &Accepted) -> Outcome<String> {
-    Err(console.fail("core files are not connected"))
+pub fn core_text(accepted: &Accepted) -> String {
+    // Of two values with one name, the later is the one that is exported.
+    let (mut exports, mut names) = (Vec::new(), HashSet::new());
+    for export in accepted.elaboration.exports.iter().rev().filter(|export| names.insert(&export.name)) {
+        exports.push(Export { name: export.name.clone(), variable: export.variable });
+    }
+    exports.reverse();
+    lfml_corefile::write(&accepted.program, &exports)
 }

@@ -1,0 +1,76 @@
+//! A distinct spelling for every constant and every variable in scope, so that no name hides another.
+
+use lfml_kernel::Signature;
+use lfml_kernel::term::Constant;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::lexer::spell;
+
+#[derive(Clone, Default)]
+pub struct Names {
+    constants: Vec<String>,
+    /// The name and the spelling of each binder that has been entered, outermost first.
+    binders: Vec<(String, String)>,
+    taken: FxHashSet<String>,
+    /// How many in scope have each name.
+    counts: FxHashMap<String, u32>,
+}
+
+pub fn ranked(name: &str, rank: u32) -> String {
+    if rank == 1 { spell(name) } else { format!("{}#{rank}", spell(name)) }
+}
+
+impl Names {
+    /// The second constant of a name is `name#2`, and so on.
+    pub fn of(signature: &Signature) -> Names {
+        let mut names = Names::default();
+        for (_, entry) in signature.iter() {
+            let spelling = names.take(&entry.name);
+            names.constants.push(spelling);
+        }
+        names
+    }
+
+    /// Adds the next constant, as a file spells it.
+    pub fn push_constant(&mut self, spelling: String) {
+        self.taken.insert(spelling.clone());
+        self.constants.push(spelling);
+    }
+
+    pub fn constant(&self, constant: Constant) -> &str {
+        self.constants.get(constant.0 as usize).map_or("?", String::as_str)
+    }
+
+    /// `^n` is the variable of the binder that lies `n` beyond those that have been entered.
+    pub fn bound(&self, index: u32) -> String {
+        match self.binders.iter().nth_back(index as usize) {
+            Some((_, spelling)) => spelling.clone(),
+            None => format!("^{}", index as usize - self.binders.len()),
+        }
+    }
+
+    /// Enters a binder, and gives its spelling. `None` is for a variable that is not used.
+    pub fn enter(&mut self, name: Option<&str>) -> String {
+        let name = name.map(|name| if matches!(name, "_" | "") { "x" } else { name });
+        let spelling = name.map_or_else(|| "_".into(), |name| self.take(name));
+        self.binders.push((name.unwrap_or("_").into(), spelling.clone()));
+        spelling
+    }
+
+    pub fn leave(&mut self) {
+        if let Some((name, spelling)) = self.binders.pop()
+            && self.taken.remove(&spelling)
+        {
+            self.counts.entry(name).and_modify(|count| *count -= 1);
+        }
+    }
+
+    fn take(&mut self, name: &str) -> String {
+        let count = self.counts.entry(name.into()).or_default();
+        *count += 1;
+        let free = (*count..).map(|rank| ranked(name, rank)).find(|spelling| !self.taken.contains(spelling));
+        let spelling = free.unwrap_or_default();
+        self.taken.insert(spelling.clone());
+        spelling
+    }
+}
