@@ -1,5 +1,6 @@
 //! What the kernel does not keep: how constants are written, where names were used, and what went unchecked.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use lfml_kernel::term::{Constant, Name, Term};
@@ -55,6 +56,7 @@ pub(crate) struct Facts {
     blank: ConstantFacts,
     pub recording: bool,
     pub pending: Vec<PendingUse>,
+    pub spelling_searches: Cell<u64>,
     uses: Vec<Use>,
     skipped: Vec<lfml_syntax::Name>,
 }

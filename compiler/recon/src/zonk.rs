@@ -65,7 +65,34 @@ impl Workspace {
         if self.zonked.epoch != self.epoch {
             self.zonked = Zonked { epoch: self.epoch, ..Zonked::default() };
         }
-        self.zonk_node(term)
+        let term = self.zonk_node(term);
+        let may_drop =
+            |part: &Term, _| if part.has_atoms() { self.has_lax_head(part).then_some(true) } else { Some(false) };
+        if self.in_twelf && term.any(may_drop) {
+            self.expand_abbreviations(&term, &mut FxHashMap::default())
+        } else {
+            term
+        }
+    }
+
+    /// Twelf expands an abbreviation at each use, so a variable that it drops is not an implicit argument. Here it is
+    /// expanded only where that can happen, and once for the same arguments.
+    fn expand_abbreviations(&self, term: &Term, done: &mut FxHashMap<Term, Term>) -> Term {
+        let may_drop = |part: &Term| matches!(part.form(), Form::Apply(..)) && self.has_lax_head(part);
+        term.rewrite(|part, _| match part {
+            _ if !part.has_atoms() => Some(part.clone()),
+            _ if may_drop(part) && self.spend() => Some(deep(|| {
+                let folded = part.map_children(|child, _| self.expand_abbreviations(child, done));
+                if let Some(known) = done.get(&folded) {
+                    return known.clone();
+                }
+                let unfolded = self.unfold(&folded).map_or(folded.clone(), |unfolded| self.forced(&unfolded));
+                let expansion = self.expand_abbreviations(&unfolded, done);
+                done.insert(folded, expansion.clone());
+                expansion
+            })),
+            _ => None,
+        })
     }
 
     #[inline]
@@ -99,11 +126,6 @@ impl Workspace {
         let result = term.map_children(|child, _| self.zonk_node(child));
         match result.form() {
             Form::Apply(head, arguments) if head.as_bind(Binder::Lambda).is_some() => head.beta(arguments),
-            // Twelf expands an abbreviation at each use, so a variable that it drops is not an implicit argument.
-            // Here it is expanded only where that can happen.
-            Form::Apply(..) if self.in_twelf && result.has_atoms() && self.has_lax_head(&result) && self.spend() => {
-                self.unfold(&result).map_or(result, |expansion| deep(|| self.zonk_node(&expansion)))
-            }
             _ => result,
         }
     }

@@ -1,10 +1,10 @@
 //! Closes a declaration over its free variables and unsolved metavariables, which become its implicit arguments.
 
 use lfml_kernel::term::{Atom, Binder, Form, Name, Term};
-use lfml_syntax::Diagnostic;
+use lfml_syntax::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::text::{Result, is_upper_case};
+use crate::text::{Result, is_upper_case, too_much_work};
 use crate::workspace::{Local, Workspace, bind_all};
 use crate::zonk::{Cycle, Ordering};
 
@@ -16,7 +16,7 @@ pub(super) struct Closed {
 
 impl Workspace {
     /// The atoms of the declaration are those from `first` on.
-    pub(super) fn close(&mut self, first: Atom, classifier: &Term, body: Option<&Term>) -> Result<Closed> {
+    pub(super) fn close(&mut self, first: Atom, classifier: &Term, body: Option<&Term>, span: Span) -> Result<Closed> {
         self.refuel();
         let mut ordering = Ordering::new(|_: &Workspace, _| true);
         let classifier = self.zonk(classifier);
@@ -24,6 +24,9 @@ impl Workspace {
         let in_classifier = ordering.atoms.len();
         let body = body.map(|body| self.zonk(body));
         body.iter().for_each(|body| ordering.add(self, body));
+        if !self.spend() {
+            return Err(too_much_work(span).into());
+        }
         if let Some(Cycle(atom)) = ordering.cycle {
             return Err(self.circular(atom, &ordering.atoms).into());
         }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::atoms::Standing;
 use crate::scope::LfScope;
-use crate::text::{Hole, Names, Rejection, Result};
+use crate::text::{Hole, Names, Rejection, Result, too_much_work};
 use crate::workspace::Workspace;
 
 /// A declaration has a classifier, a body, or both.
@@ -114,7 +114,7 @@ impl Workspace {
     }
 
     fn admit(&mut self, written: &Written, first: Atom, classifier: &Term, body: Option<&Term>) -> Result<Constant> {
-        let closed = self.close(first, classifier, body)?;
+        let closed = self.close(first, classifier, body, written.name.span)?;
         let strict = match (&closed.body, written.body) {
             (Some(body), Some(text)) if written.must_be_strict => {
                 self.require_strict(body, &closed.implicit, written.name, text.span).map(|()| true)?
@@ -148,7 +148,7 @@ impl Workspace {
             }
             Problem::Mismatch { expected, found } => self.printer().mismatch(error, expected, found),
             Problem::Malformed { rule, .. } => error.note(*rule),
-            Problem::Limit => Diagnostic::error(name.span, format!("checking `{}` takes too many steps", name.text)),
+            Problem::Limit => too_much_work(name.span),
             _ => error,
         }
     }

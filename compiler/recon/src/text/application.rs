@@ -91,7 +91,7 @@ impl<'t> Reader<'_, 't> {
         for argument in arguments {
             self.infer(*argument)?;
         }
-        let classifier = self.unknown_classifier(Standing::ClassifierMeta, self.anonymous.clone(), span);
+        let classifier = self.unknown_classifier(Standing::ClassifierMeta, span);
         let term = self.workspace.local_meta(Standing::Meta, self.anonymous.clone(), classifier.clone(), span);
         Ok((term, classifier))
     }

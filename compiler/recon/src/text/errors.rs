@@ -8,6 +8,11 @@ use super::{Reader, Result};
 use crate::print::Printer;
 use crate::unify::{Cause, Failure};
 
+pub(crate) fn too_much_work(span: Span) -> Diagnostic {
+    Diagnostic::error(span, "this takes too much work to check")
+        .note("unknowns under thousands of binders, or definitions with a huge unfolding, can exceed the limit")
+}
+
 impl<'t> Reader<'_, 't> {
     pub(super) fn printer(&self) -> Printer<'_> {
         self.workspace.printer().under(&self.workspace.locals)

@@ -5,16 +5,11 @@ use lfml_kernel::term::{self, Binder, Name, Side, Term};
 use lfml_syntax::lf::{self, Binding, Form};
 use lfml_syntax::{Diagnostic, Span, Symbol};
 
-use super::operators::{Join, Node, Piece};
+use super::classifiers::Wanted;
+use super::operators::{Join, Piece};
 use super::{Hole, Reader, Result};
 use crate::atoms::Standing;
 use crate::reduce::component_classifier;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Wanted {
-    Type,
-    TypeOrKind,
-}
 
 impl<'t> Reader<'_, 't> {
     pub(super) fn check(&mut self, piece: Piece<'t>, expected: &Term) -> Result<Term> {
@@ -30,6 +25,7 @@ impl<'t> Reader<'_, 't> {
                 }
             }
             let (term, found) = self.infer_resolved(piece)?;
+            self.count_work(piece)?;
             self.require(piece, expected, &found)?;
             Ok(term)
         })
@@ -41,6 +37,7 @@ impl<'t> Reader<'_, 't> {
     }
 
     fn infer_resolved(&mut self, piece: Piece<'t>) -> Result<(Term, Term)> {
+        self.count_work(piece)?;
         let text = match piece {
             Piece::Text(text) => text,
             Piece::Node(node) if self.nodes[node].join == Join::Product => return self.product(self.nodes[node]),
@@ -50,14 +47,19 @@ impl<'t> Reader<'_, 't> {
             Form::Name(_) | Form::Qualified(_) | Form::Sequence(_) => self.application(piece),
             Form::Hole(name) if !self.is_hole(name) => self.application(piece),
             Form::Infer | Form::Hole(_) => {
-                let classifier = self.unknown_classifier(Standing::ClassifierMeta, self.anonymous.clone(), text.span);
+                let classifier = self.unknown_classifier(Standing::ClassifierMeta, text.span);
                 Ok((self.check(piece, &classifier)?, classifier))
             }
             Form::Type => Err(Diagnostic::error(text.span, "`type` is a kind, and cannot stand here")
                 .note("LF has no polymorphism: `type` can only end the kind of a family")
                 .into()),
             Form::Arrow { .. } | Form::Pi(_) => Ok((self.classifier(piece, Wanted::Type)?, self.lf_type.clone())),
-            Form::Sigma(binding) => Ok((self.quantifier(Binder::Sigma, binding, Wanted::Type)?, self.lf_type.clone())),
+            Form::Sigma(binding) => {
+                let domain = self.domain(binding)?;
+                let second = Piece::Text(&binding.body);
+                let body = self.under(binding, &domain, |inside| inside.classifier(second, Wanted::Type))?;
+                Ok((Term::bind(Binder::Sigma, binding.name.text.clone(), domain, body), self.lf_type.clone()))
+            }
             Form::Ascription { term, classifier } => {
                 let classifier = self.classifier(Piece::Text(classifier), Wanted::TypeOrKind)?;
                 Ok((self.check(Piece::Text(term), &classifier)?, classifier))
@@ -74,60 +76,19 @@ impl<'t> Reader<'_, 't> {
         }
     }
 
-    pub(super) fn classifier(&mut self, piece: Piece<'t>, wanted: Wanted) -> Result<Term> {
-        let piece = self.resolve(piece)?;
-        if let Piece::Text(text) = piece {
-            match (&text.form, wanted) {
-                (Form::Type, Wanted::TypeOrKind) => return Ok(self.lf_type.clone()),
-                (Form::Infer, Wanted::TypeOrKind) => {
-                    return Ok(self.unknown_classifier(Standing::ClassifierMeta, self.anonymous.clone(), text.span));
-                }
-                (Form::Pi(binding), _) => return deep(|| self.quantifier(Binder::Pi, binding, wanted)),
-                (Form::Arrow { .. }, _) => return deep(|| self.arrows(text, wanted)),
-                _ => {}
-            }
-        }
-        self.check(piece, &self.lf_type.clone())
-    }
-
-    /// A chain of arrows. Nothing may depend on a premise, so the parts are elaborated side by side, and put under the
-    /// binders afterwards. Outside the pattern fragment their order can matter, and it is Twelf's: `B <- A` takes `A` first.
-    fn arrows(&mut self, mut text: &'t lf::Term, wanted: Wanted) -> Result<Term> {
-        let mut domains = Vec::new();
-        while let Form::Arrow { domain, range, .. } = &text.form {
-            domains.push(self.classifier(Piece::Text(domain), Wanted::Type)?.shift(domains.len() as u32));
-            text = range;
-        }
-        let target = self.classifier(Piece::Text(text), wanted)?.shift(domains.len() as u32);
-        Ok(domains
-            .into_iter()
-            .rfold(target, |range, domain| Term::bind(Binder::Pi, self.anonymous.clone(), domain, range)))
-    }
-
-    fn quantifier(&mut self, binder: Binder, binding: &'t Binding, wanted: Wanted) -> Result<Term> {
-        let domain = self.domain(binding)?;
-        let body = self.under(binding, &domain, |inside| inside.classifier(Piece::Text(&binding.body), wanted))?;
-        Ok(Term::bind(binder, binding.name.text.clone(), domain, body))
-    }
-
-    fn product(&mut self, node: Node<'t>) -> Result<(Term, Term)> {
-        let (first, second) = (self.classifier(node.left, Wanted::Type)?, self.classifier(node.right, Wanted::Type)?);
-        Ok((Term::bind(Binder::Sigma, self.anonymous.clone(), first, second.shift(1)), self.lf_type.clone()))
-    }
-
-    fn domain(&mut self, binding: &'t Binding) -> Result<Term> {
-        match &binding.classifier {
-            Some(classifier) => self.classifier(Piece::Text(classifier), Wanted::Type),
-            None => Ok(self.unknown_classifier(Standing::Meta, self.anonymous.clone(), binding.name.span)),
-        }
-    }
-
     fn under<T>(
         &mut self,
         binding: &'t Binding,
         domain: &Term,
         inside: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
+        self.enter(binding, domain)?;
+        let result = inside(self)?;
+        self.leave(binding);
+        Ok(result)
+    }
+
+    pub(super) fn enter(&mut self, binding: &'t Binding, domain: &Term) -> Result<()> {
         let (name, scope) = (&binding.name, self.names.constants());
         if scope.has_operators() && scope.entry(&name.text).is_some_and(|entry| entry.operator.is_some()) {
             let message = format!("`{}` is an operator, so a variable cannot have this name", name.text);
@@ -136,10 +97,12 @@ impl<'t> Reader<'_, 't> {
         self.record_variable(name.span, name.span, domain);
         self.bound.entry(&name.text).or_default().push((self.workspace.locals.len(), name.span));
         self.workspace.enter(&name.text, domain);
-        let result = inside(self);
+        Ok(())
+    }
+
+    pub(super) fn leave(&mut self, binding: &'t Binding) {
         self.workspace.locals.pop();
-        self.bound.entry(&name.text).or_default().pop();
-        result
+        self.bound.entry(&binding.name.text).or_default().pop();
     }
 
     fn check_lambda(&mut self, binding: &'t Binding, expected: &Term, span: Span) -> Result<Term> {
@@ -204,10 +167,6 @@ impl<'t> Reader<'_, 't> {
 
     fn unknown(&mut self, name: Name, classifier: &Term, span: Span) -> Term {
         self.workspace.local_meta(Standing::Meta, name, classifier.clone(), span)
-    }
-
-    pub(super) fn unknown_classifier(&mut self, standing: Standing, name: Name, span: Span) -> Term {
-        self.workspace.local_meta(standing, name, self.lf_type.clone(), span)
     }
 
     fn hole(&mut self, name: &Symbol, goal: &Term, span: Span) -> Term {

@@ -11,6 +11,8 @@ use super::{Reader, Rejection, Result};
 use crate::facts::PendingUse;
 use crate::scope::{Entry, Meaning};
 
+const MOST_SPELLING_SEARCHES: u64 = 200;
+
 /// The start of an application.
 pub(super) enum Head {
     /// A term with its classifier, and the number of arguments to infer before the written ones.
@@ -177,6 +179,11 @@ impl<'t> Reader<'_, 't> {
     }
 
     pub(super) fn with_similar_name(&self, error: Diagnostic, word: &str) -> Diagnostic {
+        // Each search reads every name, so a file full of errors would take quadratic time.
+        let searches = &self.workspace.facts.spelling_searches;
+        if searches.replace(searches.get() + 1) >= MOST_SPELLING_SEARCHES {
+            return error;
+        }
         let variables = self.names.variable_names();
         let bound = self.bound.iter().filter(|(_, binders)| !binders.is_empty()).map(|(name, _)| *name);
         let constants = self.names.constants().constants().map(|(name, _)| &**name);

@@ -3,23 +3,29 @@
 //! One judgement serves objects and families, since an unknown family is a metavariable like any other.
 
 mod application;
+mod classifiers;
 mod errors;
 mod forms;
 mod lookup;
 mod operators;
 
 use lfml_kernel::Refinement;
-use lfml_kernel::term::{Atom, Name, Sort, Term};
+use lfml_kernel::term::{Atom, Name, Sort, Term, nodes_built};
 use lfml_syntax::{Diagnostic, Span, Symbol, lf};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+pub(crate) use errors::too_much_work;
 pub use lookup::suggest;
 pub(crate) use lookup::{is_upper_case, with_suggestion};
 use operators::{Node, Piece};
 
 use crate::scope::LfScope;
 use crate::workspace::{Local, Workspace};
+
+/// The nodes that reading a text may build: so many, and so many more for each term in it.
+const WORK_PER_TEXT: u64 = 4_000_000;
+const WORK_PER_TERM: u64 = 200;
 
 /// What the names in LF text mean. A name is looked up among the text's own binders, then among the variables, and
 /// then among the constants.
@@ -87,6 +93,8 @@ pub(crate) struct Reader<'a, 't> {
     nodes: Vec<Node<'t>>,
     /// Set on meeting a name whose declaration was rejected. It stands for anything, so that other errors still show.
     is_tainted: bool,
+    /// The reading of the kernel's clock at which the text is given up. Each piece that is read puts it off.
+    deadline: u64,
     lf_type: Term,
     anonymous: Name,
 }
@@ -119,7 +127,9 @@ impl Workspace {
         elaborate: impl FnOnce(&mut Reader<'_, 't>) -> Result<T>,
     ) -> Result<T> {
         let (bound, nodes, lf_type, anonymous) = (FxHashMap::default(), Vec::new(), Term::sort(Sort::Lf), "_".into());
-        let mut reader = Reader { workspace: self, names, bound, nodes, is_tainted: false, lf_type, anonymous };
+        let deadline = nodes_built().saturating_add(WORK_PER_TEXT);
+        let mut reader =
+            Reader { workspace: self, names, bound, nodes, is_tainted: false, deadline, lf_type, anonymous };
         let outcome = elaborate(&mut reader);
         let is_tainted = reader.is_tainted;
         self.locals.clear();
@@ -157,6 +167,12 @@ impl Workspace {
 }
 
 impl<'t> Reader<'_, 't> {
+    #[inline]
+    fn count_work(&mut self, piece: Piece<'t>) -> Result<()> {
+        self.deadline = self.deadline.saturating_add(WORK_PER_TERM);
+        if nodes_built() < self.deadline { Ok(()) } else { Err(too_much_work(self.span(piece)).into()) }
+    }
+
     pub fn check_text(&mut self, text: &'t lf::Term, classifier: &Term) -> Result<Term> {
         self.check(Piece::Text(text), classifier)
     }
@@ -166,6 +182,6 @@ impl<'t> Reader<'_, 't> {
     }
 
     pub fn classifier_text(&mut self, text: &'t lf::Term) -> Result<Term> {
-        self.classifier(Piece::Text(text), forms::Wanted::TypeOrKind)
+        self.classifier(Piece::Text(text), classifiers::Wanted::TypeOrKind)
     }
 }
