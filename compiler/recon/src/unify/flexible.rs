@@ -110,12 +110,15 @@ impl Unifier<'_> {
             return Ok(self.equate(flexible, rigid)?);
         }
         let (head, indices) = rigid.spine();
-        let is_visible = head.loose() == 0 && workspace.is_within_reach(head, meta);
-        if !(is_visible && head.as_atom().is_some())
-            && let Some(unfolded) = workspace.unfold(rigid)
-        {
+        if let Some(unfolded) = workspace.unfold(rigid) {
+            // What a match has learnt may be out of reach, while a later equation gives the variable itself.
+            let learnt = head.as_atom().and_then(|atom| workspace.refinement.definition(atom));
+            if learnt.is_some_and(|definition| !workspace.is_within_reach(&definition, meta)) {
+                return Err(Obstacle::Stuck);
+            }
             return Ok(self.equate(flexible, &unfolded)?);
         }
+        let is_visible = head.loose() == 0 && workspace.is_within_reach(head, meta);
         let imitated = match rigid.form() {
             Form::Bind { binder: Binder::Lambda, .. } => return Ok(self.equate_functions(rigid, flexible)?),
             Form::Bind { .. } if self.is_built_from(rigid, meta) => return Err(Cause::Occurs(meta).into()),
