@@ -10,6 +10,8 @@ mod gap;
 mod phrase;
 mod printer;
 
+use std::path::Path;
+
 use lfml_syntax::{Diagnostic, SourceFile, Sources, TokenKind, Tokens};
 
 use printer::Printer;
@@ -26,6 +28,17 @@ pub enum Language {
     Module,
     /// A `.elf` file.
     Signature,
+}
+
+impl Language {
+    /// The language that a file's name shows.
+    pub fn of(path: &Path) -> Option<Language> {
+        match path.extension()?.to_ascii_lowercase().to_str()? {
+            "lfml" => Some(Language::Module),
+            "elf" | "thm" | "quy" => Some(Language::Signature),
+            _ => None,
+        }
+    }
 }
 
 /// The formatted text of a file, or else its syntax errors.

@@ -4,6 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
 use lfml_elab::{Facts, Options};
+use lfml_format::Language;
 use lfml_syntax::{Diagnostic, FileId, FileSystem, SourceFile, Sources};
 
 use crate::documents::Documents;
@@ -23,7 +24,7 @@ pub struct Analysis {
 impl Analysis {
     /// A Twelf file seldom stands alone, so it is checked through the `sources.cfg` that lists it, if one does.
     pub fn of(path: &Path, documents: &mut Documents) -> Analysis {
-        let is_module = path.extension().is_some_and(|extension| extension == "lfml");
+        let is_module = Language::of(path) == Some(Language::Module);
         let folders = path.ancestors().skip(1).take(if is_module { 0 } else { CONFIGURATION_DEPTH });
         let mut configurations: Vec<PathBuf> = folders.map(|folder| folder.join("sources.cfg")).collect();
         configurations.retain(|configuration| documents.canonical(configuration).is_ok());

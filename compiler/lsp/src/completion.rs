@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use lfml_elab::{Completion, NameKind};
+use lfml_format::Language;
 use lfml_syntax::{SourceFile, TokenKind};
 use lsp_types::{CompletionItem, CompletionItemKind};
 
@@ -21,7 +22,7 @@ fn qualifier(file: &SourceFile, offset: u32) -> Option<&str> {
 /// Whether the cursor is in LF text, where other names are in scope.
 fn is_in_lf_text(file: &SourceFile, offset: u32) -> bool {
     use TokenKind::*;
-    if file.path.extension().is_none_or(|extension| extension != "lfml") {
+    if Language::of(&file.path) != Some(Language::Module) {
         return true;
     }
     let tokens = lfml_syntax::tokenize_module(file).tokens;

@@ -1,5 +1,6 @@
 //! A file's declarations. They come from its syntax alone, so one with a type error keeps its place.
 
+use lfml_format::Language;
 use lfml_syntax::ml::{DeclarationForm as Form, Pattern, PatternForm};
 use lfml_syntax::{Name, SourceFile, Span, lf, ml};
 use lsp_types::{DocumentSymbol, SymbolKind};
@@ -8,7 +9,7 @@ use crate::positions;
 
 pub fn of(file: &SourceFile) -> Vec<DocumentSymbol> {
     let (outline, ignored) = (Outline(file), &mut Vec::new());
-    if file.path.extension().is_some_and(|extension| extension == "lfml") {
+    if Language::of(&file.path) == Some(Language::Module) {
         lfml_syntax::parse_module(file, ignored)
             .declarations
             .iter()

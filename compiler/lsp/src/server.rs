@@ -207,11 +207,7 @@ impl<'a> Server<'a> {
     /// A file with a syntax error is left as it is.
     fn format(&self, uri: &Uri) -> Option<Vec<TextEdit>> {
         let path = self.documents.path_of(uri)?;
-        let language = match path.extension()?.to_str()? {
-            "lfml" => Language::Module,
-            "cfg" => return None,
-            _ => Language::Signature,
-        };
+        let language = Language::of(&path)?;
         let mut sources = Sources::default();
         let id = sources.add(&path, self.documents.open[&path].text.as_bytes());
         let (file, formatted) = (&sources[id], lfml_format::format(&sources[id], language).ok()?);

@@ -5,6 +5,7 @@
 //! becomes an error declaration, and the error goes to `diagnostics`. This crate knows nothing of types or scopes.
 
 mod diagnostic;
+mod encoding;
 mod grammar;
 mod lexer;
 pub mod lf;
@@ -15,6 +16,7 @@ mod source;
 mod token;
 
 pub use diagnostic::{Diagnostic, Label, Note, NoteKind, Severity};
+pub use encoding::encode_like;
 pub use lexer::{tokenize_module, tokenize_signature};
 pub use source::{FileId, FileSystem, MemoryFiles, Position, SourceFile, Sources, Span};
 pub use token::{Token, TokenKind, Tokens};

@@ -6,6 +6,8 @@ use std::ops::{Index, Range};
 use std::path::{Component, Path, PathBuf};
 use std::sync::OnceLock;
 
+use crate::encoding::decode;
+
 /// How the compiler reads files. The command line reads the disk; the language server puts open editors first.
 pub trait FileSystem {
     fn read(&mut self, path: &Path) -> io::Result<Vec<u8>>;
@@ -147,21 +149,5 @@ impl Index<FileId> for Sources {
 
     fn index(&self, id: FileId) -> &SourceFile {
         &self.files[id.0 as usize]
-    }
-}
-
-fn decode(bytes: &[u8]) -> String {
-    let encoding = match bytes {
-        [1..=255, 0, ..] => encoding_rs::UTF_16LE,
-        [0, 1..=255, ..] => encoding_rs::UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
-        _ => encoding_rs::WINDOWS_1252,
-    };
-    // A byte order mark overrides the guess.
-    let (text, _, _) = encoding.decode(bytes);
-    match (text.contains('\r'), text.contains('\n')) {
-        (false, _) => text.into_owned(),
-        (true, true) => text.replace("\r\n", "\n"),
-        (true, false) => text.replace('\r', "\n"),
     }
 }

@@ -9,8 +9,6 @@ use lfml_syntax::{Diagnostic, SourceFile, Sources, Span};
 use crate::console::{Console, Exit, Outcome};
 use crate::files;
 
-const BYTE_ORDER_MARK: &str = "\u{feff}";
-
 /// Format source files in place
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -41,12 +39,9 @@ impl Fmt {
 
     fn format(&self, console: &Console, path: &Path) -> Outcome {
         let is_stream = path == Path::new("-");
-        let language = match path.extension().and_then(|extension| extension.to_str()) {
-            Some("elf" | "thm" | "quy") => Language::Signature,
-            Some("lfml") => Language::Module,
-            None if is_stream => Language::Module,
-            _ => return Err(console.fail(format_args!("{} is not a .lfml or .elf file", path.display()))),
-        };
+        let language = if is_stream { Some(Language::Module) } else { Language::of(path) };
+        let language =
+            language.ok_or_else(|| console.fail(format_args!("{} is not a .lfml or .elf file", path.display())))?;
         let bytes = if is_stream {
             let input = files::read_source(io::stdin(), 0);
             input.map_err(|cause| console.fail(format_args!("cannot read standard input: {cause}")))?
@@ -57,10 +52,14 @@ impl Fmt {
         let id = sources.add(if is_stream { Path::new("<stdin>") } else { path }, &bytes);
         let formatted = lfml_format::format(&sources[id], language)
             .map_err(|errors| console.report(&errors, &sources).err().unwrap_or(Exit::REJECTED))?;
+        let saved = || {
+            let problem = format!("{} is in a mixed or unknown encoding; save it as UTF-8 first", path.display());
+            lfml_syntax::encode_like(&bytes, &formatted).ok_or_else(|| console.fail(problem))
+        };
         match (formatted == sources[id].text, self.check) {
             (false, true) => console.report(&[first_difference(&sources[id], &formatted)], &sources),
-            (_, false) if is_stream => console.print(saved_like(&bytes, formatted)),
-            (false, false) => files::write(console, path, saved_like(&bytes, formatted).as_bytes()),
+            (_, false) if is_stream => console.print(saved()?),
+            (false, false) => files::write(console, path, &saved()?),
             (true, _) => Ok(()),
         }
     }
@@ -77,20 +76,11 @@ fn gather(path: &Path, found: &mut Vec<PathBuf>) -> io::Result<()> {
     entries.sort_by_key(fs::DirEntry::file_name);
     for entry in entries {
         let path = entry.path();
-        if entry.file_type()?.is_dir()
-            || path.extension().is_some_and(|extension| extension == "lfml") && path.is_file()
-        {
+        if entry.file_type()?.is_dir() || Language::of(&path) == Some(Language::Module) && path.is_file() {
             gather(path.strip_prefix(".").unwrap_or(&path), found)?;
         }
     }
     Ok(())
-}
-
-/// UTF-8, with the line endings and the byte order mark that the original had.
-fn saved_like(original: &[u8], text: String) -> String {
-    let mark = if original.starts_with(BYTE_ORDER_MARK.as_bytes()) { BYTE_ORDER_MARK } else { "" };
-    let text = if original.windows(2).any(|pair| pair == b"\r\n") { text.replace('\n', "\r\n") } else { text };
-    format!("{mark}{text}")
 }
 
 fn first_difference(file: &SourceFile, formatted: &str) -> Diagnostic {

@@ -26,7 +26,7 @@ pub fn human(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> String
         lines.extend(excerpt::draw(sources, &here));
     }
 
-    for note in &diagnostic.notes {
+    for note in diagnostic.notes.iter().chain(&invisible_character(diagnostic, sources)) {
         let heading = if note.kind == NoteKind::Help { "help: " } else { "" };
         for (index, line) in note_lines(note, accent).into_iter().enumerate() {
             let margin =
@@ -35,6 +35,19 @@ pub fn human(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> String
         }
     }
     lines.iter().map(|line| line.trim_end()).collect::<Vec<_>>().join("\n")
+}
+
+/// A character that looks like a space or like nothing may well be the cause of an error on its line.
+fn invisible_character(diagnostic: &Diagnostic, sources: &Sources) -> Option<Note> {
+    let span = diagnostic.span.filter(|_| diagnostic.severity == Severity::Error)?;
+    let file = &sources[span.file];
+    let line = &file.text[file.line(file.position(span.start).line)];
+    let (index, letter) = line.chars().enumerate().find(|&(_, letter)| {
+        !letter.is_ascii() && letter.is_whitespace() || matches!(letter, '\u{200b}'..='\u{200f}' | '\u{feff}')
+    })?;
+    let text =
+        format!("column {} holds the invisible character U+{:04X}, which is not a space", index + 1, letter as u32);
+    Some(Note { kind: NoteKind::Plain, text, marks: Vec::new() })
 }
 
 /// The marked parts are coloured, or else underlined on a line of their own.

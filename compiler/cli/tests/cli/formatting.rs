@@ -57,3 +57,13 @@ fn the_core_is_unchanged() {
     project.lfml(&["fmt"]).success();
     assert!(core() == before);
 }
+
+#[test]
+fn the_bytes_of_a_legacy_encoding_survive() {
+    let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
+    let project = Project::new().file("a.LFML", b"val x=1 (* \xcf\xf0\xe8 *)").file("b.lfml", utf16("\u{feff}val é=1"));
+    project.lfml(&["fmt"]).success();
+    assert_eq!(fs::read(project.path("a.LFML")).unwrap(), b"val x = 1 (* \xcf\xf0\xe8 *)\n");
+    assert_eq!(fs::read(project.path("b.lfml")).unwrap(), utf16("\u{feff}val é = 1\n"));
+    project.file("mixed.lfml", b"val x=1 (* \xc3\xa9 \xe9 *)").lfml(&["fmt"]).expect_error(2, "encoding");
+}

@@ -136,8 +136,10 @@ fn builds_are_reproducible_from_any_folder() {
 #[test]
 fn every_stage_can_be_emitted() {
     let project = Project::with_main(HELLO);
-    for stage in ["core", "erase", "ir", "clif", "asm", "object"] {
-        assert!(project.lfml(&["build", "main.lfml", "--emit", stage]).success().contains("main"), "{stage}");
+    for (stage, sign) in
+        [("core", "main"), ("erase", "main"), ("ir", "hello"), ("clif", "block0"), ("asm", "ret"), ("object", "ELF")]
+    {
+        assert!(project.lfml(&["build", "main.lfml", "--emit", stage]).success().contains(sign), "{stage}");
     }
 }
 
@@ -176,4 +178,16 @@ fn files_work_as_people_save_them() {
     });
     assert!(messages[0].contains("main.lfml:4:13") && messages[0].matches("error").count() == 1, "{}", messages[0]);
     assert!(messages.iter().all(|message| *message == messages[0]), "{messages:#?}");
+}
+
+#[test]
+fn a_no_break_space_is_a_space_in_a_module_and_is_named_in_a_signature() {
+    check(&"lf { % note\n a : type. b : a. }\nval x : [a] = [b]".replace(' ', "\u{a0}")).success();
+    Project::new().file("a.elf", "a :\u{a0}type.").lfml(&["check", "a.elf"]).expect_error(1, "column 4 holds");
+}
+
+#[test]
+fn a_stray_byte_does_not_change_the_strings_of_a_file() {
+    let source = ["fun main () = print \"é\" (* ".as_bytes(), b"\xff *)"].concat();
+    assert_eq!(Project::new().file("main.lfml", source).lfml(&["run", "--interpret", "main.lfml"]).success(), "é");
 }

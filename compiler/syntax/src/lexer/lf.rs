@@ -20,7 +20,13 @@ impl Lexer<'_> {
     }
 
     fn identifier_length(&self, bytes: &[u8]) -> usize {
-        bytes.iter().take_while(|&&byte| self.is_identifier_byte(byte)).count()
+        let belongs = |&at: &usize| self.is_identifier_byte(bytes[at]) && !self.is_no_break_space(&bytes[at..]);
+        (0..bytes.len()).take_while(belongs).count()
+    }
+
+    /// Text pasted from a web page has these. To Twelf they are letters.
+    fn is_no_break_space(&self, bytes: &[u8]) -> bool {
+        self.dialect == Dialect::Embedded && bytes.starts_with("\u{a0}".as_bytes())
     }
 
     /// Passes over blanks and comments, and tells whether a token follows.
@@ -34,6 +40,8 @@ impl Lexer<'_> {
                 [b'(', b'*', ..] if !twelf => self.block_comment(b"(*", b"*)"),
                 [b'%', b'{', ..] => self.block_comment(b"%{", b"}%"),
                 [b'%'] | [b'%', b'%' | b' ' | b'\t'..=b'\r', ..] => self.line_comment(),
+                [b'%', ref rest @ ..] if self.is_no_break_space(rest) => self.line_comment(),
+                ref rest if self.is_no_break_space(rest) => self.offset += 2,
                 _ => return true,
             }
         }
@@ -79,7 +87,7 @@ impl Lexer<'_> {
         let bytes = self.bytes();
         let length = self.identifier_length(bytes);
         let (word, after) = bytes.split_at(length);
-        let starts_path = matches!(*after, [b'.', next, ..] if self.is_identifier_byte(next));
+        let starts_path = matches!(after, [b'.', rest @ ..] if self.identifier_length(rest) > 0);
         let kind = match word {
             b"->" => Arrow,
             b"<-" => BackArrow,
