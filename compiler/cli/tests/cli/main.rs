@@ -1,10 +1,12 @@
 //! End-to-end tests: everything here goes through the `lfml` binary. One test binary keeps linking cheap.
 
 mod certificates;
+mod checkers;
 mod formatting;
 mod interpreter;
 mod language_server;
-mod random;
+mod library;
 mod native;
+mod random;
 mod support;
 mod usage;

@@ -4,29 +4,32 @@ mod certificates;
 mod stlc;
 mod system_f;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 
-use crate::support::{Output, Project, execute};
+use crate::support::{LFML, Output, Project, execute, repository};
 
-/// A built example, in a copy of its folder.
+/// A built example. Many tests share it, so it lives in Cargo's folder and not in a temporary one.
 struct Checker {
-    project: Project,
+    folder: PathBuf,
     executable: PathBuf,
 }
 
 impl Checker {
     fn build(folder: &str) -> Checker {
-        let project = Project::copy_of(folder);
-        let executable = project.build("main.lfml", &[]);
-        Checker { project, executable }
+        let executable = Path::new(env!("CARGO_TARGET_TMPDIR")).join(folder.replace('/', "-"));
+        let folder = repository(folder);
+        execute(Command::new(LFML).current_dir(&folder).args(["build", "main.lfml", "-o"]).arg(&executable), "")
+            .success();
+        Checker { folder, executable }
     }
 
     fn read(&self, input: impl AsRef<[u8]>) -> Output {
-        execute(&mut self.project.command(&self.executable), input)
+        execute(&mut Command::new(&self.executable), input)
     }
 
     fn call(&self, arguments: &[&str]) -> Output {
-        execute(self.project.command(&self.executable).args(arguments), "")
+        execute(Command::new(&self.executable).current_dir(&self.folder).args(arguments), "")
     }
 
     /// Each term, alone, gets this line and the status that goes with it.
@@ -58,13 +61,13 @@ impl Checker {
         self.call(&["."]).expect_error(2, "error: ");
         self.call(&["one", "two"]).expect_error(2, "usage: ");
         for (encoding, bytes) in encodings("# café\n();\n\\x:unit.\tx; # é\n  y;\n") {
-            self.project.write("input.txt", bytes);
+            let project = Project::new().file("input.txt", bytes);
             let expected = Output {
                 status: 2,
                 stdout: "unit\nunit -> unit\n".into(),
                 stderr: "input.txt:4:3: error: unbound name `y`\n".into(),
             };
-            assert_eq!(self.call(&["input.txt"]), expected, "{encoding}");
+            assert_eq!(execute(project.command(&self.executable).arg("input.txt"), ""), expected, "{encoding}");
         }
     }
 }

@@ -23,14 +23,8 @@ fn checks_its_sample() {
 fn substitutes_and_shifts_under_binders() {
     SYSTEM_F.answers(&[
         (r"/\a. \x:a. /\a. \y:a. x", "forall a. a -> forall b. b -> a"),
-        (
-            r"/\a. \x:forall b. b -> a. /\c. x [c -> a]",
-            "forall a. (forall b. b -> a) -> forall b. (b -> a) -> a",
-        ),
-        (
-            r"/\t. (/\a. /\b. \x:a. \y:t. y) [forall c. c -> t]",
-            "forall a. forall b. (forall c. c -> a) -> a -> a",
-        ),
+        (r"/\a. \x:forall b. b -> a. /\c. x [c -> a]", "forall a. (forall b. b -> a) -> forall b. (b -> a) -> a"),
+        (r"/\t. (/\a. /\b. \x:a. \y:t. y) [forall c. c -> t]", "forall a. forall b. (forall c. c -> a) -> a -> a"),
         (r"(\f:forall a. a -> a. f [unit] ()) (/\b. \x:b. x)", "unit"),
         (r"/\x. \x:x. x", "forall a. a -> a"),
         (&(r"/\t. ".repeat(27) + r"\x:t. ()"), &(binders(26) + "forall a1. a1 -> unit")),
@@ -65,7 +59,11 @@ fn behaves_as_a_command() {
 
 #[test]
 fn substitutes_under_a_million_binders() {
-    let term = format!(r"(\y:{}unit -> unit. ()) ((/\a. {}\x:a. x) [unit]);", "forall b. ".repeat(1_000_000), r"/\b. ".repeat(1_000_000));
+    let term = format!(
+        r"(\y:{}unit -> unit. ()) ((/\a. {}\x:a. x) [unit]);",
+        "forall b. ".repeat(1_000_000),
+        r"/\b. ".repeat(1_000_000)
+    );
     assert_eq!(SYSTEM_F.read(term).success(), "unit\n");
 }
 
