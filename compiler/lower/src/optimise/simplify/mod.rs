@@ -29,7 +29,7 @@ pub fn simplify(draft: &mut Draft, id: FunctionId) {
         let mut function = draft.program.functions[id].take();
         let folded = fold::fold(draft, &mut function);
         let mut reshaped = folded.reshaped | thread::thread(&mut function, &folded.shortcuts);
-        reshaped |= loops::from_tail_calls(&mut function, id);
+        reshaped |= loops::from_tail_calls(&mut function, id) | loops::from_counting(&mut function, id);
         reshaped |= choice::compare_directly(&mut function);
         if reshaped {
             tidy(&mut function);

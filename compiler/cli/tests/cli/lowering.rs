@@ -1,0 +1,170 @@
+//! Erasure and the optimiser: programs mean the same with and without each pass, and the costs that should go do go.
+
+use std::fmt::Write;
+use std::fs;
+
+use crate::support::{Project, repository};
+
+fn assert_output(project: &Project, expected: &str, flags: &[&str]) {
+    let arguments = [&["run", "main.lfml", "--validate"], flags].concat();
+    assert_eq!(project.lfml(&arguments).success(), expected, "with {flags:?}");
+}
+
+/// Without inlining, the passes that work across calls have something to do in a small program.
+fn assert_program(name: &str) {
+    let read = |extension| fs::read_to_string(repository(&format!("tests/lowering/{name}.{extension}"))).unwrap();
+    let project = Project::with_main(&read("lfml"));
+    for flags in [&[][..], &["-O0"], &["--skip-pass", "inline"]] {
+        assert_output(&project, &read("out"), flags);
+    }
+}
+
+#[test]
+fn matching() {
+    assert_program("matching");
+}
+
+#[test]
+fn functions() {
+    assert_program("functions");
+}
+
+#[test]
+fn state() {
+    assert_program("state");
+}
+
+#[test]
+fn results() {
+    assert_program("results");
+}
+
+#[test]
+fn proofs() {
+    assert_program("proofs");
+}
+
+/// The final IR, without the function that every program has for describing exceptions.
+fn listing(source: &str, flags: &[&str]) -> String {
+    let arguments = [&["build", "main.lfml", "--validate", "--emit", "finish"], flags].concat();
+    let listing = Project::with_main(source).lfml(&arguments).success();
+    listing.split("\n\n").filter(|part| !part.contains("function describeException")).collect::<Vec<_>>().join("\n\n")
+}
+
+/// A program whose `work` takes a number that the optimiser cannot know.
+fn around(definitions: &str) -> String {
+    format!("{definitions}\nfun main () = Sys.exit (work (String.size (Sys.name ())))")
+}
+
+/// The unoptimised program has each of these, and the optimised one none.
+#[track_caller]
+fn assert_removed(definitions: &str, costs: &[&str]) {
+    let (before, after) = (listing(&around(definitions), &["-O0"]), listing(&around(definitions), &[]));
+    for cost in costs {
+        assert!(before.contains(cost), "no `{cost}` to remove from\n{before}");
+        assert!(!after.contains(cost), "`{cost}` is still in\n{after}");
+    }
+}
+
+#[test]
+fn tuples_and_options_are_returned_in_registers() {
+    let source = "
+        fun divide (a, b) =
+          if b = 0 then None
+          else if a < b then Some (0, a)
+          else case divide (a - b, b) of Some (q, r) => Some (q + 1, r) | None => None end
+        fun work n = case divide (100, n) of Some (q, r) => q + r | None => 0 end";
+    assert_removed(source, &["new Some", "new tuple2", "match "]);
+}
+
+#[test]
+fn higher_order_functions_are_specialised() {
+    let source = "
+        fun sum f n = if n = 0 then 0 else f (n, 1) + sum f (n - 1)
+        fun work n = sum (fn (a, b) => a * n + b) n + sum (fn (a, b) => a - n - b) n";
+    assert_removed(source, &["call closure", "new "]);
+}
+
+#[test]
+fn local_references_and_tail_calls_become_a_loop() {
+    let source = "
+        fun work n =
+          let val total = ref 0
+              fun loop k = if k = 0 then !total else (total := !total + k; loop (k - 1))
+          in loop n end";
+    assert_removed(source, &["refMake", "refSet", "call ", "new "]);
+}
+
+#[test]
+fn a_record_that_is_made_once_needs_no_pointer() {
+    let source = "
+        record State = {count : Ref Int, step : Int}
+        fun walk (state : State, n) =
+          if n < 2 then state.count := !(state.count) + state.step else (walk (state, n - 1); walk (state, n - 2))
+        fun work n = let val state = State {count = ref 0, step = n} in walk (state, n); !(state.count) end";
+    assert_removed(source, &["refMake", "new State", "field "]);
+}
+
+#[test]
+fn equality_on_an_enumeration_is_one_comparison() {
+    let source = "
+        datatype Suit = A | B | C | D
+        fun same (A, A) = true | same (B, B) = true | same (C, C) = true | same (D, D) = true | same _ = false
+        val suits = Array.fromList #[A, B, C, D]
+        fun work n = if same (Array.sub (suits, n), Array.sub (suits, n + 1)) then 1 else 2";
+    assert_removed(source, &["switch "]);
+}
+
+#[test]
+fn counting_by_recursion_is_a_loop() {
+    let source = "
+        datatype Index = Here | There of Index
+        fun index n = if n = 0 then Here else There (index (n - 1))
+        fun work n = case index n of There (There _) => 2 | _ => 1 end";
+    assert_removed(source, &["call index"]);
+}
+
+#[test]
+fn proofs_cost_nothing() {
+    let certified = "
+        lf { even : nat -> type.  even_z : even z.  even_ss : even N -> even (s (s N)). }
+        fun half : Nat [N] -> Option ([even N] * Int)
+          | half Zero = Some ([even_z], 0)
+          | half (Succ Zero) = None
+          | half (Succ (Succ n)) = case half n of Some ([D], k) => Some ([even_ss D], k + 1) | None => None end
+        fun work n = let val ([_], m) = Nat.fromInt n in case half m of Some (_, k) => k | None => 0 end end";
+    let plain = "
+        fun half : Nat [N] -> Option Int
+          | half Zero = Some 0
+          | half (Succ Zero) = None
+          | half (Succ (Succ n)) = case half n of Some k => Some (k + 1) | None => None end
+        fun work n = let val ([_], m) = Nat.fromInt n in case half m of Some k => k | None => 0 end end";
+    let code = |source| {
+        let listing = listing(&around(source), &[]);
+        listing.lines().filter(|line| !line.starts_with("static")).map(String::from).collect::<Vec<_>>()
+    };
+    assert_eq!(code(certified), code(plain));
+}
+
+#[test]
+fn a_runaway_loop_still_exhausts_the_heap() {
+    let project = Project::with_main("fun grow items = grow (0 :: items)\nfun main () = grow []");
+    let program = project.build("main.lfml", &[]);
+    crate::support::execute(project.command(program).env("LFML_HEAP_LIMIT", "32M"), "").expect_error(70, "memory");
+}
+
+/// A tree that tested these arms in full would double in size with each one.
+#[test]
+fn a_match_with_no_small_tree_stays_small() {
+    const ARMS: usize = 24;
+    let row = |marked: &[usize], other| {
+        (0..2 * ARMS).map(|column| if marked.contains(&column) { "true" } else { other }).collect::<Vec<_>>().join(", ")
+    };
+    let mut source = String::from("fun pick all = case all of\n");
+    (0..ARMS).for_each(|arm| writeln!(source, "| ({}) => {arm}", row(&[2 * arm, 2 * arm + 1], "_")).unwrap());
+    let samples = [row(&[0, 3, 40, 41, 46, 47], "false"), row(&[1, 2, 5], "false"), row(&[0, 1], "false")];
+    let samples = samples.map(|sample| format!("({sample})")).join(", ");
+    writeln!(source, "| _ => -1 end\nfun main () = List.app (fn it => print (Int.toString (pick it))) #[{samples}]").unwrap();
+    assert!(listing(&source, &["-O0"]).lines().count() < 5000);
+    assert_output(&Project::with_main(&source), "20-10", &[]);
+}
