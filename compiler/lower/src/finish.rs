@@ -71,7 +71,11 @@ impl Numbering {
     }
 
     fn operand(&self, operand: Operand) -> Operand {
-        if let Operand::Static(old) = operand { Operand::Static(self.statics[old.index()]) } else { operand }
+        match operand {
+            Operand::Static(old) => Operand::Static(self.statics[old.index()]),
+            Operand::PADDING => Operand::UNIT,
+            other => other,
+        }
     }
 
     fn rename(&mut self, function: &mut Function, mut add_global: impl FnMut(GlobalId) -> GlobalId) {

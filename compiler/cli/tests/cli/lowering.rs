@@ -164,7 +164,8 @@ fn a_match_with_no_small_tree_stays_small() {
     (0..ARMS).for_each(|arm| writeln!(source, "| ({}) => {arm}", row(&[2 * arm, 2 * arm + 1], "_")).unwrap());
     let samples = [row(&[0, 3, 40, 41, 46, 47], "false"), row(&[1, 2, 5], "false"), row(&[0, 1], "false")];
     let samples = samples.map(|sample| format!("({sample})")).join(", ");
-    writeln!(source, "| _ => -1 end\nfun main () = List.app (fn it => print (Int.toString (pick it))) #[{samples}]").unwrap();
+    writeln!(source, "| _ => -1 end\nfun main () = List.app (fn it => print (Int.toString (pick it))) #[{samples}]")
+        .unwrap();
     assert!(listing(&source, &["-O0"]).lines().count() < 5000);
     assert_output(&Project::with_main(&source), "20-10", &[]);
 }

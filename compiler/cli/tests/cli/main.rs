@@ -6,6 +6,7 @@ mod formatting;
 mod interpreter;
 mod language_server;
 mod library;
+mod lowering;
 mod native;
 mod random;
 mod support;

@@ -13,7 +13,7 @@ mod primitive;
 mod representation;
 mod roots;
 
-use cranelift_entity::{EntityRef, PrimaryMap};
+use cranelift_entity::PrimaryMap;
 use lfml_kernel::Checked;
 use lfml_kernel::program::{Binding, Item, Variable};
 use rustc_hash::FxHashMap;
@@ -78,11 +78,13 @@ impl<'a> Eraser<'a> {
         let mut functions = PrimaryMap::new();
         let [start, describe_exception, exception_name] =
             ["start", "describeException", "exceptionName"].map(|name| functions.push(Function::new(name.into())));
-        let unset = ConstructorId::new(0);
+        // The first constructor is that of `Operand::PADDING`.
+        let mut constructors = PrimaryMap::new();
+        let unset = constructors.push(Constructor { name: "_".into(), family: Family::Tuple, fields: Vec::new() });
         let program = Program {
             functions,
             datatypes: PrimaryMap::new(),
-            constructors: PrimaryMap::new(),
+            constructors,
             globals: PrimaryMap::new(),
             statics: PrimaryMap::new(),
             exceptions: Exceptions {

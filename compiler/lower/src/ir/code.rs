@@ -132,7 +132,7 @@ impl Function {
     pub fn class(&self, operand: Operand) -> Class {
         match operand {
             Operand::Value(value) => self.values[value],
-            Operand::Integer(0..super::SMALL_BOUND) => Class::Small,
+            Operand::Integer(0..super::SMALL_BOUND) | Operand::PADDING => Class::Small,
             Operand::Integer(_) => Class::Integer,
             Operand::Nullary(_) | Operand::Static(_) => Class::Any,
         }
@@ -141,6 +141,8 @@ impl Function {
 
 impl Operand {
     pub const UNIT: Operand = Operand::Integer(0);
+    /// Fills a place that nothing will read, so analyses may ignore it. In a finished program it has become 0.
+    pub(crate) const PADDING: Operand = Operand::Nullary(ConstructorId(0));
 
     pub fn value(self) -> Option<Value> {
         match self {

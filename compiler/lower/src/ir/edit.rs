@@ -1,6 +1,6 @@
 //! Building and walking functions.
 
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::{EntityRef, PrimaryMap};
 use smallvec::smallvec;
 
 use super::*;
@@ -62,6 +62,19 @@ impl Function {
     /// Every call, tail call and `Try`, with its arguments.
     pub(crate) fn calls(&self) -> impl Iterator<Item = (Callee, &[Operand])> {
         self.blocks.values().flat_map(Block::calls)
+    }
+
+    /// Drops the values that are gone, so that tables over values stay in proportion to the code.
+    pub(crate) fn renumber_values(&mut self) {
+        let (mut classes, mut numbers) = (PrimaryMap::new(), vec![Value::new(0); self.values.len()]);
+        for block in self.blocks.values_mut() {
+            block.map_definitions(|old| {
+                numbers[old.index()] = classes.push(self.values[old]);
+                numbers[old.index()]
+            });
+        }
+        self.map_operands(|operand| operand.value().map_or(operand, |old| numbers[old.index()].into()));
+        self.values = classes;
     }
 
     /// The number of instructions and terminators.

@@ -1,5 +1,6 @@
 //! The whole-program optimiser. Each pass simplifies the functions that it changes.
 
+mod catch;
 mod diverge;
 mod flow;
 mod inline;
@@ -21,6 +22,8 @@ const PROPAGATE: (&str, Pass) = ("propagate", flow::propagate);
 const SHRINK: (&str, Pass) = ("shrink", flow::shrink);
 const GLOBALISE: (&str, Pass) = ("globalise", flow::globalise);
 const PRUNE: (&str, Pass) = ("prune", prune::prune);
+const CATCH: (&str, Pass) = ("catch", catch::catch);
+const PEEL: (&str, Pass) = ("peel", inline::peel);
 const SINK: (&str, Pass) = ("sink", sink::sink);
 
 #[rustfmt::skip]
@@ -30,5 +33,5 @@ pub const PASSES: &[(&str, Pass)] = &[
     // Take out what is left of proofs, so that sizes are true when inlining looks again.
     PROPAGATE, SHRINK, UNBOX, PRUNE, DIVERGE, INLINE, SPECIALISE,
     // Settle representations.
-    UNBOX, GLOBALISE, PROPAGATE, SHRINK, PRUNE, INLINE, PROPAGATE, PRUNE, SINK,
+    UNBOX, GLOBALISE, PROPAGATE, SHRINK, PRUNE, INLINE, UNBOX, CATCH, PROPAGATE, PRUNE, PEEL, SINK,
 ];

@@ -92,9 +92,9 @@ impl Analysis {
                 Access::Load { object, member, to } => place(object, member).map(|from| (Origin::Slot(from), to)),
             };
             match step {
+                Some((Origin::Constant(Operand::PADDING), _)) | None => {}
                 Some((Origin::Slot(from), to)) => edges.add(from, to),
                 Some((Origin::Constant(constant), to)) => _ = analysis.facts[to].absorb(Contents::Constant(constant)),
-                None => {}
             }
         }
         edges.settle(&mut analysis.facts, |fact, other| fact.absorb(other.0));

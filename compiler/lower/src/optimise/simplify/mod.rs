@@ -3,12 +3,11 @@
 mod arithmetic;
 mod choice;
 mod fold;
+mod gather;
 mod loops;
 mod range;
 mod references;
 mod thread;
-
-use cranelift_entity::{EntityRef, PrimaryMap};
 
 use super::prune::sweep;
 use super::unbox::unbox_blocks;
@@ -36,24 +35,12 @@ pub fn simplify(draft: &mut Draft, id: FunctionId) {
         }
         draft.program.functions[id] = function;
         reshaped |= sweep(&mut draft.program, id) && tidy(&mut draft.program.functions[id]);
-        if references::unbox(&mut draft.program.functions[id]) || unbox_blocks(&mut draft.program, id) {
+        let function = &mut draft.program.functions[id];
+        if gather::gather(function) || references::unbox(function) || unbox_blocks(&mut draft.program, id) {
             tidy(&mut draft.program.functions[id]);
         } else if !reshaped {
             break;
         }
     }
-    renumber_values(&mut draft.program.functions[id]);
-}
-
-/// Tables over values then stay in proportion to the code.
-fn renumber_values(function: &mut Function) {
-    let (mut classes, mut numbers) = (PrimaryMap::new(), vec![Value::new(0); function.values.len()]);
-    for block in function.blocks.values_mut() {
-        block.map_definitions(|old| {
-            numbers[old.index()] = classes.push(function.values[old]);
-            numbers[old.index()]
-        });
-    }
-    function.map_operands(|operand| operand.value().map_or(operand, |old| numbers[old.index()].into()));
-    function.values = classes;
+    draft.program.functions[id].renumber_values();
 }

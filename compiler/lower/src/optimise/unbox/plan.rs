@@ -3,7 +3,7 @@
 //! It is safe to load from what is sent to a port if all that can arrive has a known constructor, or if the receiver
 //! loads from it before doing anything else. It is worthwhile if a new cell arrives, and the receiver only reads it.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::graph::cold_blocks;
@@ -26,16 +26,19 @@ struct Form {
     unknown: bool,
     /// Some of it was allocated just to be sent.
     fresh: bool,
+    /// It may be padding, from which nothing can be loaded.
+    padded: bool,
 }
 
 impl Form {
     fn of(constructor: Option<ConstructorId>, fresh: bool) -> Form {
-        Form { constructors: constructor.into_iter().collect(), unknown: constructor.is_none(), fresh }
+        Form { constructors: constructor.into_iter().collect(), unknown: constructor.is_none(), fresh, padded: false }
     }
 
     fn absorb(&mut self, other: &Form) -> bool {
-        let before = (self.constructors.len(), self.unknown, self.fresh);
+        let before = (self.constructors.len(), self.unknown, self.fresh, self.padded);
         self.fresh |= other.fresh;
+        self.padded |= other.padded;
         self.unknown |= other.unknown;
         for constructor in &other.constructors {
             match self.constructors.binary_search(constructor) {
@@ -44,7 +47,7 @@ impl Form {
                 Ok(_) => {}
             }
         }
-        before != (self.constructors.len(), self.unknown, self.fresh)
+        before != (self.constructors.len(), self.unknown, self.fresh, self.padded)
     }
 }
 
@@ -144,7 +147,9 @@ impl Planner<'_> {
             }
         }
         for &(Move { from, to, .. }, ..) in &self.moves {
-            if let Origin::Constant(constant) = from {
+            if let Origin::Constant(Operand::PADDING) = from {
+                self.forms[to].padded = true;
+            } else if let Origin::Constant(constant) = from {
                 self.forms[to].absorb(&Form::of(self.program.constant_parts(constant).map(|parts| parts.0), false));
             }
         }
@@ -185,7 +190,7 @@ impl Planner<'_> {
         }
         let mut count = function.results.len();
         for slot in (0..function.results.len()).filter(|_| !fixed).map(|index| places.result(index)) {
-            let Form { constructors, unknown: false, fresh: true } = &self.forms[slot] else { continue };
+            let Form { constructors, unknown: false, fresh: true, .. } = &self.forms[slot] else { continue };
             let family = |constructor: &ConstructorId| program.constructors[*constructor].family;
             let matchable = matches!(family(&constructors[0]), Family::Datatype(_))
                 && constructors.iter().all(|other| family(other) == family(&constructors[0]));
@@ -205,8 +210,15 @@ impl Planner<'_> {
         let mut tail_feeders = Edges::default();
         let mut margins: FxHashMap<Slot, isize> = FxHashMap::default();
         let mut pending = std::mem::take(&mut self.escaping);
+        let receiving = self.moves.iter().filter(|step| step.0.kind == MoveKind::Receive);
+        let receivers: FxHashSet<Slot> = receiving.map(|step| step.0.to).collect();
         for &(Move { from, to, kind, .. }, cold, recursive) in &self.moves {
             let Origin::Slot(from) = from else { continue };
+            // Padding is replaced where it is first sent, so every port on its way must be unboxed.
+            if self.forms[from].padded {
+                tied.add(from, to);
+                pending.extend((!ports.contains_key(&from) && !receivers.contains(&from)).then_some(from));
+            }
             match kind {
                 MoveKind::Send if cold => {}
                 MoveKind::Send if ports.contains_key(&to) => senders.add(to, from),

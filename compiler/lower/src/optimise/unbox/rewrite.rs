@@ -129,6 +129,7 @@ impl Rewriter<'_> {
         for (operand, port) in operands.into_iter().zip(convention) {
             match port.map(|constructors| constructors.as_slice()) {
                 None => words.push(operand),
+                Some(any) if operand == Operand::PADDING => words.extend(vec![operand; width(self.program, any)]),
                 Some(&[only]) => words.extend(self.function.load_all(self.program, self.block, only, operand)),
                 Some(several) => words.extend(self.take_apart(operand, several)),
             }
@@ -136,7 +137,7 @@ impl Rewriter<'_> {
         words
     }
 
-    /// The tag, and then the fields, padded with zeros.
+    /// The tag, and then the fields, with padding.
     fn take_apart(&mut self, scrutinee: Operand, constructors: &[ConstructorId]) -> Operands {
         let (join, count) = (self.function.add_block(), width(self.program, constructors));
         let mut cases = Vec::new();
@@ -144,7 +145,7 @@ impl Rewriter<'_> {
             let arm = self.function.add_block();
             let mut words = self.function.load_all(self.program, arm, constructor, scrutinee);
             words.insert(0, Operand::Integer(tag));
-            words.resize(count, Operand::UNIT);
+            words.resize(count, Operand::PADDING);
             self.function.blocks[arm].terminator = Terminator::Jump(join, words);
             cases.push((constructor, arm));
         }

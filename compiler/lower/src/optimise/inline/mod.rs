@@ -1,0 +1,131 @@
+//! Copies functions into their callers, callees first, so that each is judged by its optimised size.
+
+mod peel;
+mod splice;
+
+use cranelift_entity::{EntitySet, SecondaryMap};
+
+pub use peel::peel;
+
+use super::simplify::simplify;
+use super::specialise::known_closures;
+use crate::draft::Draft;
+use crate::graph::{Reachable, cold_blocks};
+use crate::ir::*;
+use splice::{Site, replace_calls};
+
+/// Sizes count instructions and terminators. A body this small is no larger than the call.
+const TRIVIAL: usize = 5;
+/// The limit on the blocks that are not cold, at an ordinary call.
+const SMALL: usize = 22;
+const CONSTANT_BONUS: usize = 4;
+const CLOSURE_BONUS: usize = 40;
+/// The limit for a function that has no other caller.
+const ONCE: usize = 600;
+/// A caller of this size takes only trivial functions.
+const CALLER_LIMIT: usize = 2000;
+/// Inlining makes calls to closures direct, and those may be inlined in turn.
+const ROUNDS: usize = 4;
+
+#[derive(Clone, Copy)]
+struct Measure {
+    size: usize,
+    hot: usize,
+    recursive: bool,
+}
+
+struct Inliner {
+    reachable: Reachable,
+    measures: SecondaryMap<FunctionId, Option<Measure>>,
+    /// Those that have had their turn. The size of any other is not yet its true one.
+    finished: EntitySet<FunctionId>,
+    /// Those whose only call has been replaced.
+    absorbed: EntitySet<FunctionId>,
+    /// Those that passed over a call to an unfinished function.
+    waiting: EntitySet<FunctionId>,
+}
+
+pub fn inline(draft: &mut Draft) {
+    let reachable = Reachable::new(&draft.program);
+    let order = reachable.functions.clone();
+    let [finished, absorbed, waiting] = [(); 3].map(|()| EntitySet::new());
+    let mut inliner = Inliner { reachable, measures: SecondaryMap::new(), finished, absorbed, waiting };
+    for &id in &order {
+        (0..ROUNDS).all(|_| inliner.expand(draft, id));
+        inliner.finished.insert(id);
+    }
+    for id in order {
+        if inliner.waiting.contains(id) {
+            inliner.expand(draft, id);
+        }
+    }
+}
+
+impl Inliner {
+    fn measure(&mut self, program: &Program, id: FunctionId) -> Measure {
+        *self.measures[id].get_or_insert_with(|| {
+            let function = &program.functions[id];
+            let size = function.size();
+            let cold: usize = cold_blocks(function).iter().map(|it| function.blocks[it].instructions.len() + 1).sum();
+            Measure { size, hot: size - cold, recursive: function.calls().any(|call| call.0 == Callee::Direct(id)) }
+        })
+    }
+
+    /// Inlines the worthwhile calls that are in the function now, and tells whether there were any.
+    fn expand(&mut self, draft: &mut Draft, id: FunctionId) -> bool {
+        if self.absorbed.contains(id) {
+            return false;
+        }
+        let (mut function, program) = (draft.program.functions[id].take(), &draft.program);
+        let (closures, mut size) = (known_closures(&function, program), function.size());
+        let changed = replace_calls(&mut function, |Site { callee, arguments, cold }| {
+            let bonus = |argument: &Operand| match argument {
+                _ if closures.constructor(program, *argument).is_some() => CLOSURE_BONUS,
+                Operand::Value(_) => 0,
+                _ => CONSTANT_BONUS,
+            };
+            let allowance = (!cold).then(|| SMALL + arguments.iter().map(bonus).sum::<usize>());
+            let accepted = callee != id && self.accept(program, id, callee, allowance, &mut size);
+            accepted.then_some(&program.functions[callee])
+        });
+        draft.program.functions[id] = function;
+        if changed {
+            simplify(draft, id);
+            self.measures[id] = None;
+        }
+        changed
+    }
+
+    /// Decides on one call, and keeps the counts up to date. A cold call has no allowance.
+    fn accept(
+        &mut self,
+        program: &Program,
+        caller: FunctionId,
+        callee: FunctionId,
+        allowance: Option<usize>,
+        total: &mut usize,
+    ) -> bool {
+        let Measure { size, hot, recursive } = self.measure(program, callee);
+        let once = self.reachable.calls[callee] == 1 && !self.reachable.is_fixed(callee);
+        let fits = |allowance| if once { size <= ONCE } else { hot <= allowance && size <= 2 * allowance };
+        if recursive || size > TRIVIAL && !(allowance.is_some_and(fits) && *total + size <= CALLER_LIMIT) {
+            return false;
+        }
+        if !once && size > TRIVIAL && !self.finished.contains(callee) {
+            self.waiting.insert(caller);
+            return false;
+        }
+        *total += size;
+        self.reachable.calls[callee] = self.reachable.calls[callee].saturating_sub(1);
+        if once {
+            self.absorbed.insert(callee);
+        } else {
+            for (inner, _) in program.functions[callee].calls() {
+                if let Callee::Direct(inner) = inner {
+                    self.reachable.calls[inner] += 1;
+                }
+            }
+        }
+        true
+    }
+}
