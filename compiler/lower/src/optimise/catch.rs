@@ -70,7 +70,9 @@ fn return_exceptions(body: &mut Function) {
 fn receive_exceptions(function: &mut Function, bodies: &EntitySet<FunctionId>) -> bool {
     let mut changed = false;
     for label in function.blocks.keys() {
-        let Terminator::Try { function: body, returned, raised, .. } = function.blocks[label].terminator else { continue };
+        let Terminator::Try { function: body, returned, raised, .. } = function.blocks[label].terminator else {
+            continue;
+        };
         if !bodies.contains(body) {
             continue;
         }
@@ -81,7 +83,8 @@ fn receive_exceptions(function: &mut Function, bodies: &EntitySet<FunctionId>) -
 
         let classes: Vec<Class> = function.blocks[returned].parameters.iter().map(|it| function.values[*it]).collect();
         let results = classes.into_iter().map(|class| function.add_parameter(finished, class).into()).collect();
-        let [failed, exception] = [Class::Small, Class::Any].map(|class| function.add_parameter(finished, class).into());
+        let [failed, exception] =
+            [Class::Small, Class::Any].map(|class| function.add_parameter(finished, class).into());
         let success = function.blocks.push(Block::ending(Terminator::Jump(returned, results)));
         let failure = function.blocks.push(Block::ending(Terminator::Jump(raised, smallvec![exception])));
         function.blocks[finished].terminator = Terminator::switch(failed, vec![(0, success)], Some(failure));

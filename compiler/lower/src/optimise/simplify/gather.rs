@@ -50,7 +50,9 @@ pub fn gather(function: &mut Function) -> bool {
             .into_iter()
             .map(|outcome| match outcome {
                 Outcome::Enter(block) => block,
-                Outcome::Jump(target, arguments) => function.blocks.push(Block::ending(Terminator::Jump(target, arguments))),
+                Outcome::Jump(target, arguments) => {
+                    function.blocks.push(Block::ending(Terminator::Jump(target, arguments)))
+                }
                 Outcome::Return(results) => function.blocks.push(Block::ending(Terminator::Return(results))),
             })
             .collect();
@@ -69,9 +71,8 @@ pub fn gather(function: &mut Function) -> bool {
 /// The value that is compared with a byte.
 fn compared(operands: &[Operand]) -> Option<Operand> {
     match *operands {
-        [subject @ Operand::Value(_), Operand::Integer(0..=255)] | [Operand::Integer(0..=255), subject @ Operand::Value(_)] => {
-            Some(subject)
-        }
+        [subject @ Operand::Value(_), Operand::Integer(0..=255)]
+        | [Operand::Integer(0..=255), subject @ Operand::Value(_)] => Some(subject),
         _ => None,
     }
 }
@@ -109,7 +110,8 @@ impl Tree<'_> {
         let covered = self.function.class(self.subject) == Class::Small || negative() == table.choices[256].map(Some);
         let is_switch = matches!(self.function.blocks[self.root].terminator, Terminator::Switch { .. });
         // A first comparison that settles most printable characters is worth keeping.
-        let worthwhile = deepest >= 3 && tests_on_text >= 3 * 95 / 2 && (is_switch || table.outcomes.len() <= OUTCOME_LIMIT);
+        let worthwhile =
+            deepest >= 3 && tests_on_text >= 3 * 95 / 2 && (is_switch || table.outcomes.len() <= OUTCOME_LIMIT);
         (covered && worthwhile).then_some(table)
     }
 
