@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::{AbiParam, Signature, types::I64};
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_entity::PrimaryMap;
-use cranelift_module::{DataId, FuncId, Linkage, Module, default_libcall_names};
+use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module, default_libcall_names};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use lfml_lower::ir::{FunctionId, Program};
 use rustc_hash::FxHashMap;
@@ -30,6 +30,7 @@ pub struct Symbols {
     pub statics: DataId,
     /// Those that have been used, in order.
     pub stubs: Vec<(Stub, FuncId)>,
+    tables: FxHashMap<[u8; 256], DataId>,
     repeats: FxHashMap<String, usize>,
 }
 
@@ -44,7 +45,15 @@ impl Symbols {
         let mut module = ObjectModule::new(builder);
         let state = module.declare_data("lfml.state", Linkage::Local, true, false).map_err(Error::backend)?;
         let statics = module.declare_data("lfml.statics", Linkage::Local, false, false).map_err(Error::backend)?;
-        Ok(Symbols { module, functions: PrimaryMap::new(), state, statics, stubs: Vec::new(), repeats: <_>::default() })
+        Ok(Symbols {
+            module,
+            functions: PrimaryMap::new(),
+            state,
+            statics,
+            stubs: Vec::new(),
+            tables: <_>::default(),
+            repeats: <_>::default(),
+        })
     }
 
     /// Call this after declaring the exported symbols, whose names cannot give way.
@@ -90,6 +99,17 @@ impl Symbols {
         let id = self.declare_local(&format!("lfml.{}", description.name), &signature);
         self.stubs.push((stub, id));
         id
+    }
+
+    /// A constant with a byte for each byte.
+    pub fn table(&mut self, bytes: [u8; 256]) -> DataId {
+        *self.tables.entry(bytes).or_insert_with(|| {
+            let id = self.module.declare_anonymous_data(false, false).expect("it has no name to clash");
+            let mut description = DataDescription::new();
+            description.define(bytes.into());
+            self.module.define_data(id, &description).expect("it is new");
+            id
+        })
     }
 
     pub fn signature_of(&self, function: FuncId) -> &Signature {

@@ -70,9 +70,7 @@ unsafe extern "C" fn lfml_copy(source: Word, start: Word, length: Word, target: 
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn lfml_compare(left: Word, right: Word) -> Word {
-    // The padding is zeros, so first words that differ are in the order of their strings.
-    let first = |string| load(address(string) + WORD).swap_bytes();
-    integer(first(left).cmp(&first(right)).then_with(|| bytes(left).cmp(bytes(right))) as isize)
+    integer(bytes(left).cmp(bytes(right)) as isize)
 }
 
 fn stream_number(stream: Word) -> i32 {

@@ -3,17 +3,20 @@
 use cranelift_entity::{EntitySet, SecondaryMap};
 use lfml_lower::ir::{BlockId, ENTRY, Function};
 
+#[derive(Default)]
 pub struct Flow {
     /// The reachable blocks in reverse postorder: only an edge that closes a loop leads backwards.
     pub order: Vec<BlockId>,
     position: SecondaryMap<BlockId, usize>,
     /// Without repeats.
     pub predecessors: SecondaryMap<BlockId, Vec<BlockId>>,
+    /// How many loops each block is in.
+    pub loop_depth: SecondaryMap<BlockId, u32>,
 }
 
 impl Flow {
     pub fn new(function: &Function) -> Flow {
-        let mut flow = Flow { order: Vec::new(), position: SecondaryMap::new(), predecessors: SecondaryMap::new() };
+        let mut flow = Flow::default();
         let successors = |block: BlockId| {
             let mut successors = function.blocks[block].terminator.successors();
             successors.sort_unstable();
@@ -36,6 +39,9 @@ impl Flow {
         flow.order.reverse();
         for (position, &block) in flow.order.iter().enumerate() {
             flow.position[block] = position;
+        }
+        for position in 0..flow.order.len() {
+            flow.loop_body(flow.order[position]).into_iter().for_each(|block| flow.loop_depth[block] += 1);
         }
         flow
     }

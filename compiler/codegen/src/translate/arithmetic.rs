@@ -46,6 +46,8 @@ impl Translator<'_, '_> {
             _ if self.are_small(operands) => {}
             [_, Operand::Integer(step)] => self.check_step(left, sum, step >= 0, failure),
             [Operand::Integer(step), _] => self.check_step(right, sum, step >= 0, failure),
+            [_, step] if self.are_small(&[step]) => self.check_step(left, sum, true, failure),
+            [step, _] if self.are_small(&[step]) => self.check_step(right, sum, true, failure),
             _ => return self.checked(failure, |this| this.code.ins().sadd_overflow(left, right)),
         }
         sum
@@ -57,6 +59,7 @@ impl Translator<'_, '_> {
         match *operands {
             _ if self.are_small(operands) => {}
             [_, Operand::Integer(step)] => self.check_step(left, difference, step <= 0, self.overflow()),
+            [_, step] if self.are_small(&[step]) => self.check_step(left, difference, false, self.overflow()),
             _ => return self.checked(self.overflow(), |this| this.code.ins().ssub_overflow(left, right)),
         }
         difference

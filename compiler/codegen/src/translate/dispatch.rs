@@ -1,8 +1,8 @@
 //! Multi-way branches, as comparisons, binary search and jump tables.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I32;
-use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value};
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, MemFlagsData, Value};
 use lfml_lower::ir::ConstructorId;
 use lfml_runtime::abi::TAG_SHIFT;
 
@@ -75,6 +75,9 @@ impl Translator<'_, '_> {
     /// The cases are in increasing order.
     fn dispatch(&mut self, key: Key, cases: &[(i64, Block)], default: Option<Block>) {
         let tests = cases.len() - usize::from(default.is_none());
+        if tests > 2 && self.dispatch_by_class(key, cases, default) {
+            return;
+        }
         if tests <= LONGEST_CHAIN {
             for &(number, target) in &cases[..tests] {
                 let is_equal = self.code.compare(IntCC::Equal, key.word, number << key.shift);
@@ -95,6 +98,37 @@ impl Translator<'_, '_> {
         self.dispatch(key, upper, default);
         self.code.switch_to(below);
         self.dispatch(key, lower, default);
+    }
+
+    /// Where many bytes lead to a few targets, looks up the target's number. That leaves the processor one branch to
+    /// predict for each target, and not one for each range. Returns whether the cases are of that kind.
+    fn dispatch_by_class(&mut self, key: Key, cases: &[(i64, Block)], default: Option<Block>) -> bool {
+        let mut targets = Vec::from_iter(default);
+        let mut table = [0; 256];
+        for &(number, target) in cases {
+            if !targets.contains(&target) {
+                targets.push(target);
+            }
+            let Some(entry) = u8::try_from(number).ok().filter(|_| targets.len() <= LONGEST_CHAIN) else {
+                return false;
+            };
+            table[usize::from(entry)] = targets.iter().take_while(|&&other| other != target).count() as u8;
+        }
+        if cases.len() <= targets.len() {
+            return false;
+        }
+
+        if let Some(default) = default.filter(|_| key.shift > 0) {
+            let is_outside = self.code.compare(IntCC::UnsignedGreaterThan, key.word, 255 << key.shift);
+            self.code.leave_if(is_outside, default, &[]);
+        }
+        let table = self.code.symbols.table(table);
+        let (table, index) = (self.code.data_address(table), self.code.ins().ushr_imm_s(key.word, key.shift));
+        let entry = self.code.ins().iadd(table, index);
+        let class = self.code.ins().uload8(I64, MemFlagsData::trusted(), entry, 0);
+        let classes: Vec<_> = (0..).zip(targets).collect();
+        self.dispatch(Key { word: class, shift: 0 }, &classes, None);
+        true
     }
 
     fn jump_table(&mut self, key: Key, cases: &[(i64, Block)], default: Option<Block>) {

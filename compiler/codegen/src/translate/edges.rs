@@ -1,7 +1,7 @@
 //! Edges between blocks, and where the roots are when several lead to one.
 
 use cranelift_codegen::ir::{Block, Value};
-use lfml_lower::ir::{BlockId, Terminator};
+use lfml_lower::ir::{BlockId, Terminator, Test};
 use rustc_hash::FxHashMap;
 
 use super::Translator;
@@ -49,7 +49,13 @@ impl Translator<'_, '_> {
         dispatch(self, &edges);
         let roots = std::mem::take(&mut self.roots);
         for target in targets {
-            self.add_edge(edges[&target], target, roots.clone(), Vec::new());
+            let mut roots = roots.clone();
+            if let Terminator::Branch { test: Test::Less, operands: [index, length], then, otherwise } = *terminator
+                && let Some(object) = self.measured_by(length).filter(|_| target == then && then != otherwise)
+            {
+                roots.bounds.learn(index, object);
+            }
+            self.add_edge(edges[&target], target, roots, Vec::new());
         }
     }
 
@@ -95,10 +101,11 @@ impl Translator<'_, '_> {
         let deciding: Vec<&Edge> = edges.iter().filter(|edge| all_cold || !is_cold(edge)).collect();
         let mut roots = agree(&deciding);
         roots.budget = edges.iter().map(|edge| edge.roots.budget).min().unwrap_or(0);
+        edges.iter().for_each(|edge| roots.bounds.intersect(&edge.roots.bounds));
 
         let is_loop = edges.len() < self.flow.predecessors[id].len();
         if is_loop {
-            roots.budget = 0;
+            (roots.budget, roots.bounds) = Default::default();
             let mut body = self.flow.loop_body(id).into_iter().map(|block| &self.function.blocks[block]);
             if body.any(|block| !block.cold && self.facts.collecting.spills(block)) {
                 // Store once, and not on each round.

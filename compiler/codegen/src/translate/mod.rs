@@ -3,6 +3,7 @@
 //! Blocks are translated in reverse postorder, carrying a [`Roots`] that says where each live pointer is.
 
 mod arithmetic;
+mod bounds;
 mod calls;
 mod cells;
 mod dispatch;
@@ -12,11 +13,15 @@ mod primitives;
 mod roots;
 mod strings;
 
-use cranelift_codegen::ir::condcodes::IntCC;
+use std::cmp::Ordering;
+
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, StackSlot, Value};
 use cranelift_entity::SecondaryMap;
-use lfml_lower::ir::{self, BlockId, Class, ConstructorId, Instruction, Operand, Operation, Terminator, Test};
+use lfml_lower::ir::{
+    self, BlockId, Class, ConstructorId, Instruction, Operand, Operation, Primitive, Terminator, Test,
+};
 use lfml_runtime::abi::{WORD, fault};
 
 use crate::analysis::{Collecting, Flow, Liveness};
@@ -54,6 +59,8 @@ struct Translator<'a, 'e> {
     liveness: Liveness,
     /// The values that are never pointers. They are Cranelift's to keep.
     integers: SecondaryMap<ir::Value, Option<Value>>,
+    /// For a value that is a length, its object.
+    measured: SecondaryMap<ir::Value, Option<Operand>>,
     roots: Roots,
     /// The pointers that nothing needs after the current instruction.
     dying: Vec<ir::Value>,
@@ -78,6 +85,7 @@ pub fn function(symbols: &mut Symbols, facts: &Facts, id: ir::FunctionId, flow: 
             flow,
             liveness: Liveness::new(function, flow),
             integers: SecondaryMap::new(),
+            measured: SecondaryMap::new(),
             roots: Roots::default(),
             dying: Vec::new(),
             cursor: None,
@@ -142,7 +150,12 @@ impl Translator<'_, '_> {
             }
             Operation::Construct(constructor) => self.construct(constructor, operands),
             Operation::Field(constructor, index) => self.field(constructor, index, operands[0]),
-            Operation::Primitive(primitive) => self.primitive(primitive, operands),
+            Operation::Primitive(primitive) => {
+                if let Primitive::StringSize | Primitive::BytesLength | Primitive::ArrayLength = primitive {
+                    results.iter().for_each(|&length| self.measured[length] = Some(operands[0]));
+                }
+                self.primitive(primitive, operands)
+            }
             Operation::Successor => self.successor(operands[0]),
             Operation::Add => {
                 let [left, right] = self.read_array(operands);
@@ -170,10 +183,15 @@ impl Translator<'_, '_> {
             }
             Terminator::Branch { test, operands, then, otherwise } => {
                 let [left, right] = self.read_array(operands);
-                let comparison = if *test == Test::Equal { IntCC::Equal } else { IntCC::SignedLessThan };
+                let mut comparison = if *test == Test::Equal { IntCC::Equal } else { IntCC::SignedLessThan };
+                // Cranelift falls through to the second successor.
+                let (mut taken, mut following) = (then, otherwise);
+                if self.is_likely(*test, operands, *then, *otherwise) {
+                    (comparison, taken, following) = (comparison.complement(), otherwise, then);
+                }
                 let condition = self.code.ins().icmp(comparison, left, right);
                 self.branch(terminator, |this, edges| {
-                    this.code.ins().brif(condition, edges[then], &[], edges[otherwise], &[]);
+                    this.code.ins().brif(condition, edges[taken], &[], edges[following], &[]);
                 });
             }
             Terminator::Switch { scrutinee, cases, default } => {
@@ -204,6 +222,14 @@ impl Translator<'_, '_> {
                 self.attempt(*function, arguments, *returned, *raised);
             }
             Terminator::Trap => self.fail(Failure::Fault(fault::UNREACHABLE)),
+        }
+    }
+
+    /// Guesses that loops go on, and that a position is before its limit.
+    fn is_likely(&self, test: Test, operands: &[Operand; 2], then: BlockId, otherwise: BlockId) -> bool {
+        match self.flow.loop_depth[then].cmp(&self.flow.loop_depth[otherwise]) {
+            Ordering::Equal => test == Test::Less && operands.iter().all(|operand| operand.value().is_some()),
+            ordering => ordering.is_gt(),
         }
     }
 

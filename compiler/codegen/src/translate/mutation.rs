@@ -31,20 +31,19 @@ impl Translator<'_, '_> {
     }
 
     pub(super) fn get_item(&mut self, operands: &[Operand]) -> Value {
-        let [array, index] = self.read_array(operands);
+        let [array, index] = self.read_checked_index(operands, ARRAY);
         let base = self.item_base(array, index);
         self.code.load(base, FIRST_ITEM)
     }
 
     pub(super) fn set_item(&mut self, operands: &[Operand]) -> Value {
-        let [array, index] = self.read_array(operands);
+        let [array, index] = self.read_checked_index(operands, ARRAY);
         let base = self.item_base(array, index);
         self.store_with_barrier(operands[2], array, base, FIRST_ITEM);
         self.unit()
     }
 
     fn item_base(&mut self, array: Value, index: Value) -> Value {
-        self.check_index(array, ARRAY, index);
         let offset = self.code.ins().ishl_imm_s(index, 2);
         self.code.ins().iadd(array, offset)
     }

@@ -52,7 +52,7 @@ impl Translator<'_, '_> {
             StringSlice | BytesSlice => self.slice(operands),
             BytesCopy | BytesCopyString => self.copy_bytes(operands),
             StringEqual => self.strings_equal(operands),
-            StringCompare => self.delegate(Routine::Compare, operands),
+            StringCompare => self.compare_strings(operands),
             StringAppend => self.delegate(Routine::Append, operands),
             BytesMake | ArrayMake => {
                 let length = self.read(operands[0]);

@@ -11,6 +11,7 @@ use lfml_lower::ir;
 use lfml_runtime::abi::WORD;
 
 use super::Translator;
+use super::bounds::Bounds;
 use crate::emitter::block_arguments;
 
 /// At least one is present.
@@ -20,11 +21,13 @@ pub struct Place {
     pub slot: Option<u32>,
 }
 
+/// What holds at a point in a function.
 #[derive(Clone, Default)]
 pub struct Roots {
     pub places: BTreeMap<ir::Value, Place>,
     /// The bytes that may still be allocated without a test of the cursor.
     pub budget: usize,
+    pub bounds: Bounds,
 }
 
 impl Roots {

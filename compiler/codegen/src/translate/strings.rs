@@ -4,9 +4,9 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use lfml_lower::ir::{Operand, Static};
-use lfml_runtime::abi::{BYTES, MAX_LENGTH, OUTPUT_SLACK, WORD, Word};
+use lfml_runtime::abi::{BYTES, OUTPUT_SLACK, WORD};
 
-use super::{Failure, Translator};
+use super::Translator;
 use crate::emitter::state_field;
 use crate::layout::integer;
 use crate::runtime::Routine;
@@ -15,32 +15,6 @@ const FIRST_BYTE: i32 = WORD as i32 - BYTES as i32;
 const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
 
 impl<'a> Translator<'a, '_> {
-    /// Of a string, a byte buffer or an array, as an integer.
-    pub(super) fn length(&mut self, object: Value, kind: Word) -> Value {
-        self.code.load(object, -(kind as i32))
-    }
-
-    pub(super) fn subscript(&self) -> Failure {
-        Failure::Raise(self.facts.program.exceptions.subscript)
-    }
-
-    pub(super) fn check_index(&mut self, object: Value, kind: Word, index: Value) {
-        let length = self.length(object, kind);
-        self.fail_if(IntCC::UnsignedGreaterThanOrEqual, index, length, self.subscript());
-    }
-
-    pub(super) fn check_new_length(&mut self, length: Value) {
-        let size = Failure::Raise(self.facts.program.exceptions.size);
-        self.fail_if_constant(IntCC::UnsignedGreaterThan, length, integer(MAX_LENGTH as i64), size);
-    }
-
-    fn check_range(&mut self, bytes: Value, start: Value, count: Value) {
-        let length = self.length(bytes, BYTES);
-        self.fail_if(IntCC::UnsignedGreaterThan, start, length, self.subscript());
-        let rest = self.code.ins().isub(length, start);
-        self.fail_if(IntCC::UnsignedGreaterThan, count, rest, self.subscript());
-    }
-
     /// The byte is [`FIRST_BYTE`] further on.
     fn byte_base(&mut self, bytes: Value, index: Value) -> Value {
         let offset = self.untag(index);
@@ -48,16 +22,14 @@ impl<'a> Translator<'a, '_> {
     }
 
     pub(super) fn get_byte(&mut self, operands: &[Operand]) -> Value {
-        let [bytes, index] = self.read_array(operands);
-        self.check_index(bytes, BYTES, index);
+        let [bytes, index] = self.read_checked_index(operands, BYTES);
         let base = self.byte_base(bytes, index);
         let byte = self.code.ins().uload8(I64, UNALIGNED, base, FIRST_BYTE);
         self.tag(byte)
     }
 
     pub(super) fn set_byte(&mut self, operands: &[Operand]) -> Value {
-        let [bytes, index, character] = self.read_array(operands);
-        self.check_index(bytes, BYTES, index);
+        let ([bytes, index], character) = (self.read_checked_index(operands, BYTES), self.read(operands[2]));
         let (base, byte) = (self.byte_base(bytes, index), self.untag(character));
         self.code.ins().istore8(UNALIGNED, byte, base, FIRST_BYTE);
         self.unit()
@@ -128,6 +100,26 @@ impl<'a> Translator<'a, '_> {
         let offset = self.code.ins().iadd_imm_s(offset, WORD as i64);
         self.code.jump(next, &[offset]);
 
+        self.code.switch_to(done);
+        answer
+    }
+
+    pub(super) fn compare_strings(&mut self, operands: &[Operand]) -> Value {
+        let strings: [Value; 2] = self.read_array(operands);
+        let done = self.code.new_block();
+        let answer = self.code.new_parameter(done);
+        // The padding is zeros, so first words that differ are in the order of their strings.
+        let [left, right] = strings.map(|string| {
+            let word = self.code.load(string, FIRST_BYTE);
+            self.code.ins().bswap(word)
+        });
+        let is_less = self.code.ins().icmp(IntCC::UnsignedLessThan, left, right);
+        let (less, greater) = (self.code.constant(integer(-1)), self.code.constant(integer(1)));
+        let order = self.code.ins().select(is_less, less, greater);
+        let differs = self.code.ins().icmp(IntCC::NotEqual, left, right);
+        self.code.leave_if(differs, done, &[order]);
+        let order = self.call_routine(Routine::Compare, &strings);
+        self.code.jump(done, &[order]);
         self.code.switch_to(done);
         answer
     }

@@ -1,33 +1,35 @@
 //! A bit for each word of the old space, in groups of 64.
 
-use super::super::memory::{Region, words};
+use super::super::memory::words;
 use crate::abi::WORD;
 
-pub struct Bitmap(Region);
+/// The address of the bits. It is a copy so that a collection can keep it in a register.
+#[derive(Clone, Copy)]
+pub struct Bitmap(pub usize);
 
 impl Bitmap {
-    pub fn new(bits: usize) -> Option<Bitmap> {
-        Region::new(bits / 8 + 2 * WORD).map(Bitmap)
+    pub fn size(bits: usize) -> usize {
+        (bits / 64 + 2) * WORD
     }
 
     #[inline(always)]
-    fn place(&self, group: usize) -> *mut u64 {
-        (self.0.start + group * WORD) as *mut u64
+    fn place(self, group: usize) -> *mut u64 {
+        (self.0 + group * WORD) as *mut u64
     }
 
     #[inline(always)]
-    pub unsafe fn group(&self, group: usize) -> u64 {
+    pub unsafe fn group(self, group: usize) -> u64 {
         *self.place(group)
     }
 
     #[inline(always)]
-    pub unsafe fn get(&self, bit: usize) -> bool {
+    pub unsafe fn get(self, bit: usize) -> bool {
         self.group(bit / 64) >> (bit % 64) & 1 != 0
     }
 
     /// Sets `count` bits, which is at least one.
     #[inline(always)]
-    pub unsafe fn set(&self, first: usize, count: usize) {
+    pub unsafe fn set(self, first: usize, count: usize) {
         let last = first + count - 1;
         let (from_first, up_to_last) = (u64::MAX << (first % 64), u64::MAX >> (63 - last % 64));
         if first / 64 == last / 64 {
@@ -40,7 +42,7 @@ impl Bitmap {
     }
 
     /// Writes only where a bit is set, so that untouched pages need no memory.
-    pub unsafe fn clear_group(&self, group: usize) {
+    pub unsafe fn clear_group(self, group: usize) {
         if self.group(group) != 0 {
             *self.place(group) = 0;
         }
@@ -53,7 +55,8 @@ mod tests {
 
     #[test]
     fn sets_exactly_the_range() {
-        let bitmap = Bitmap::new(512).unwrap();
+        let mut bits = [0_u64; 8];
+        let bitmap = Bitmap(bits.as_mut_ptr() as usize);
         for (first, count) in [0, 1, 62, 63, 64, 100].into_iter().flat_map(|first| (1..200).map(move |n| (first, n))) {
             // SAFETY: every bit is below 512.
             unsafe {

@@ -3,6 +3,8 @@
 //! Every word of a live object is marked. So a word's new address is its group's destination plus the marks before it
 //! in the group, and sliding needs neither headers nor the boundaries of objects.
 
+use core::hint::select_unpredictable;
+
 use super::super::memory::{load, slots, store, words};
 use super::super::objects::{address, moved, size_in_words};
 use super::super::stack::Stack;
@@ -27,8 +29,7 @@ impl Heap {
         needed: usize,
     ) -> Result<(), Exhausted> {
         let before = self.old_size();
-        let marker =
-            Marker { start: self.old.start, size: before, live: &raw const self.live, raw: &raw const self.raw };
+        let marker = Marker { start: self.old.start, size: before, live: self.live, raw: self.raw };
         let work = self.work.start;
         stack.visit_all(state, |slot| marker.mark_reachable(load(slot), work));
         self.visit_globals(state, |slot| marker.mark_reachable(load(slot), work));
@@ -77,17 +78,12 @@ impl Heap {
         let moving = self.old.start + fixed_groups * GROUP;
         let mut destination = moving;
         for group in fixed_groups..groups {
-            store(self.destinations.start + (group - fixed_groups) * WORD, destination);
+            store(self.destinations + (group - fixed_groups) * WORD, destination);
             destination += self.live.group(group).count_ones() as usize * WORD;
         }
 
-        let plan = Plan {
-            moving,
-            size: self.top - moving,
-            fixed_groups,
-            live: &raw const self.live,
-            destinations: self.destinations.start,
-        };
+        let plan =
+            Plan { moving, size: self.top - moving, fixed_groups, live: self.live, destinations: self.destinations };
         stack.visit_all(state, |slot| plan.update(slot));
         self.visit_globals(state, |slot| plan.update(slot));
         for group in 0..fixed_groups {
@@ -118,49 +114,46 @@ fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
     })
 }
 
-/// The offset of an object within a range of addresses, if the word points to one.
+/// How far after `start` a word points. For an immediate or an earlier address, it is more than any size.
 #[inline(always)]
-fn offset_within(word: Word, start: usize, size: usize) -> Option<usize> {
-    let offset = address(word).wrapping_sub(start);
-    (word & 1 == 1 && offset < size).then_some(offset)
+fn offset_within(word: Word, start: usize) -> usize {
+    let is_immediate = !word << 63;
+    address(word).wrapping_sub(start) | is_immediate
 }
 
 #[derive(Clone, Copy)]
 struct Marker {
     start: usize,
     size: usize,
-    live: *const Bitmap,
-    raw: *const Bitmap,
+    live: Bitmap,
+    raw: Bitmap,
 }
 
 impl Marker {
-    /// `work` is a stack of marked objects whose fields have not been visited.
+    /// `work` is a stack of pointers into the old space. They are pushed without a branch, which would be
+    /// unpredictable.
     #[inline(always)]
     unsafe fn mark_reachable(self, root: Word, work: usize) {
         let mut pending = work;
-        self.mark(root, &mut pending);
+        let push = |word: Word, pending: &mut usize| {
+            store(*pending, word);
+            *pending += WORD * usize::from(offset_within(word, self.start) < self.size);
+        };
+        push(root, &mut pending);
         while pending != work {
             pending -= WORD;
             let pointer = load(pending);
-            for slot in slots(address(pointer), size_in_words(pointer)) {
-                self.mark(load(slot), &mut pending);
+            let first = (address(pointer) - self.start) / WORD;
+            if self.live.get(first) {
+                continue;
             }
-        }
-    }
-
-    #[inline(always)]
-    unsafe fn mark(self, word: Word, pending: &mut usize) {
-        let Some(offset) = offset_within(word, self.start, self.size) else { return };
-        if (*self.live).get(offset / WORD) {
-            return;
-        }
-        let size = size_in_words(word);
-        (*self.live).set(offset / WORD, size);
-        if word & KIND_MASK == BYTES {
-            (*self.raw).set(offset / WORD, size);
-        } else {
-            store(*pending, word);
-            *pending += WORD;
+            let size = size_in_words(pointer);
+            self.live.set(first, size);
+            if pointer & KIND_MASK == BYTES {
+                self.raw.set(first, size);
+            } else {
+                slots(address(pointer), size).for_each(|slot| push(load(slot), &mut pending));
+            }
         }
     }
 }
@@ -171,22 +164,24 @@ struct Plan {
     moving: usize,
     size: usize,
     fixed_groups: usize,
-    live: *const Bitmap,
+    live: Bitmap,
     destinations: usize,
 }
 
 impl Plan {
     #[inline(always)]
     unsafe fn updated(self, word: Word) -> Word {
-        let Some(offset) = offset_within(word, self.moving, self.size) else { return word };
-        let group = offset / GROUP;
-        let before = (*self.live).group(self.fixed_groups + group) & ((1 << (offset / WORD % 64)) - 1);
-        moved(word, load(self.destinations + group * WORD) + before.count_ones() as usize * WORD)
+        let offset = offset_within(word, self.moving);
+        let is_moving = offset < self.size;
+        let group = select_unpredictable(is_moving, offset / GROUP, 0);
+        let before = self.live.group(self.fixed_groups + group) & ((1 << (offset / WORD % 64)) - 1);
+        let destination = load(self.destinations + group * WORD) + before.count_ones() as usize * WORD;
+        select_unpredictable(is_moving, moved(word, destination), word)
     }
 
     #[inline(always)]
     unsafe fn update(self, slot: usize) {
-        if offset_within(load(slot), self.moving, self.size).is_some() {
+        if offset_within(load(slot), self.moving) < self.size {
             store(slot, self.updated(load(slot)));
         }
     }

@@ -53,7 +53,9 @@ pub struct Heap {
     /// A bit for each live word of a string or byte buffer.
     raw: Bitmap,
     /// Where each group of 64 old words slides to.
-    destinations: Region,
+    destinations: usize,
+    /// The memory of the last three.
+    _tables: Region,
     policy: Policy,
     /// Roots for the arguments of a primitive that allocates.
     pub held: [Word; 2],
@@ -65,6 +67,8 @@ impl Heap {
     pub unsafe fn new(state: &mut State, settings: Settings) -> Option<Heap> {
         let capacity = settings.heap_limit + OVERSHOOT;
         let (nursery, old) = (Region::aligned(NURSERY_REGION, NURSERY_REGION)?, Region::new(capacity)?);
+        let table_size = Bitmap::size(capacity / WORD);
+        let tables = Region::new(3 * table_size)?;
         let policy = Policy::new(settings);
         let mut heap = Heap {
             top: old.start,
@@ -72,9 +76,10 @@ impl Heap {
             window_end: 0,
             remembered: Region::new(capacity + SMALLEST_REMEMBERED)?,
             work: Region::new(capacity)?,
-            live: Bitmap::new(capacity / WORD)?,
-            raw: Bitmap::new(capacity / WORD)?,
-            destinations: Region::new(capacity / 64 + WORD)?,
+            live: Bitmap(tables.start),
+            raw: Bitmap(tables.start + table_size),
+            destinations: tables.start + 2 * table_size,
+            _tables: tables,
             nursery,
             old,
             policy,

@@ -28,7 +28,7 @@ pub struct Census {
 impl Census {
     /// Garbage that is cheaper to keep than to slide these objects over.
     pub fn tolerable_garbage(self) -> usize {
-        self.scanned / 8 + self.raw / 64
+        self.scanned / 3 + self.raw / 64
     }
 }
 
@@ -100,7 +100,7 @@ impl Policy {
         let cost = live.scanned + stack;
         let is_growing = (before - after) * 4 < before.saturating_sub(self.after_major);
         let headroom = SMALLEST_HEADROOM.max(if is_growing { 2 * cost } else { cost }) + live.raw / 8;
-        self.next_major = (after + headroom).min(self.limit);
+        self.next_major = (after.max(live.scanned + live.raw + headroom / 2) + headroom / 2).min(self.limit);
         self.after_major = after;
         // A major collection at every allocation would take quadratic time.
         self.countdown = 2 + (cost + live.raw / 64) / 256;
