@@ -1,4 +1,4 @@
-//! Mutated valid source is accepted or gets a positioned error, and what is accepted runs without a crash.
+//! Mutated valid source or core is accepted or gets a positioned error, and what is accepted runs without a crash.
 
 use std::fs;
 use std::path::Path;
@@ -56,13 +56,13 @@ fn mutate(text: &str, rng: &mut Rng) -> String {
 
 fn has_position(errors: &str) -> bool {
     let is_number = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
-    let mut places = [".lfml:", ".elf:"].into_iter().flat_map(|extension| errors.split(extension).skip(1));
+    let mut places = [".lfml:", ".elf:", ".core:"].into_iter().flat_map(|extension| errors.split(extension).skip(1));
     places.any(|place| place.split_once(':').is_some_and(|(line, column)| is_number(line) && is_number(column)))
 }
 
 /// A mutant may loop or recurse for ever, so it runs under limits.
-fn is_refused_or_runs(folder: &Path, arguments: &[&str]) -> Result<(), String> {
-    let build = lfml(folder, &["build", "main.lfml", "--validate", "-o", "mutant"]);
+fn is_refused_or_runs(folder: &Path, root: &str, arguments: &[&str]) -> Result<(), String> {
+    let build = lfml(folder, &["build", root, "--validate", "-o", "mutant"]);
     let blames_itself = build.errors.contains("internal error") || build.errors.contains("bug in lfml");
     if build.ending == Ending::Status(1) && has_position(&build.errors) && !blames_itself {
         return Ok(());
@@ -94,7 +94,7 @@ fn mutants_of_the_example_checkers() {
         sources.sort();
         let victim = rng.choice(sources).unwrap();
         fs::write(&victim, mutate(&fs::read_to_string(&victim).unwrap(), rng)).unwrap();
-        is_refused_or_runs(folder, &[sample])
+        is_refused_or_runs(folder, "main.lfml", &[sample])
     });
 }
 
@@ -102,6 +102,19 @@ fn mutants_of_the_example_checkers() {
 fn mutants_of_random_programs() {
     for_each_seed(0..20, |rng, folder| {
         fs::write(folder.join("main.lfml"), mutate(&programs::program(rng, 4), rng)).unwrap();
-        is_refused_or_runs(folder, &[])
+        is_refused_or_runs(folder, "main.lfml", &[])
+    });
+}
+
+#[test]
+fn mutants_of_core() {
+    for_each_seed(0..10, |rng, folder| {
+        fs::write(folder.join("main.lfml"), programs::program(rng, 4)).unwrap();
+        lfml(folder, &["build", "main.lfml", "--emit", "core", "-o", "main.core"]).succeeded("writing core")?;
+        let core = fs::read_to_string(folder.join("main.core")).unwrap();
+        // The library comes first, and most of it never runs.
+        let (library, own) = core.split_at(core.find("unknown").unwrap());
+        fs::write(folder.join("main.core"), library.to_owned() + &mutate(own, rng)).unwrap();
+        is_refused_or_runs(folder, "main.core", &[])
     });
 }

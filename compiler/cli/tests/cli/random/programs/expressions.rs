@@ -5,7 +5,7 @@ use super::types::{Type, UNIT};
 
 impl Generator<'_> {
     pub fn expression(&mut self, ty: &Type, size: u32) -> String {
-        let roll = if size == 0 { self.rng.u8(..10) } else { self.rng.u8(3..40) };
+        let roll = if size == 0 { self.rng.u8(..10) } else { self.rng.u8(3..43) };
         let (half, third) = (size / 2, size / 3);
         let text = match roll {
             0..9 => return self.use_variable(ty, size).unwrap_or_else(|| self.value(ty, size)),
@@ -34,6 +34,8 @@ impl Generator<'_> {
                 let domain = self.any_type();
                 format!("{} {}", self.function(&domain, ty, half), self.expression(&domain, half))
             }
+            37..39 => self.scoped(|this| this.wide_loop(ty, size)),
+            39 => self.local_polymorphism(ty, third),
             _ => self.polymorphic_call(ty, third),
         };
         format!("({text})")
@@ -132,6 +134,28 @@ impl Generator<'_> {
             });
         }
         text + " end"
+    }
+
+    /// A curried loop without a signature. It permutes more parameters than there are registers, and may be called
+    /// through a partial application.
+    fn wide_loop(&mut self, ty: &Type, size: u32) -> String {
+        let palette = [ty.clone(), Type::Int, self.any_type()];
+        let types: Vec<Type> = (0..self.rng.u8(1..13)).map(|_| self.pick(&palette)).collect();
+        let arguments = |this: &mut Self| Vec::from_iter(types.iter().map(|ty| this.expression(ty, size / 8)));
+        let (name, counter, first) = (self.fresh("loop"), self.fresh("n"), arguments(self));
+        let parameters: String = types.iter().map(|ty| format!("({} : {ty}) ", self.bind(ty))).collect();
+        let (last, next) = (self.expression(ty, size / 3), arguments(self).join(" "));
+        let (early, late) = first.split_at(self.rng.usize(..=first.len()));
+        let call =
+            format!("{}({name} (unknown + 3) {}) {}", self.pick(&["", "same "]), early.join(" "), late.join(" "));
+        let again = format!("{}{name} ({counter} - 1) {next}", self.pick(&["", "", "same "]));
+        format!("let fun {name} {counter} {parameters}= if {counter} = 0 then {last} else {again} in {call} end")
+    }
+
+    fn local_polymorphism(&mut self, ty: &Type, size: u32) -> String {
+        let (name, other, effect) = (self.fresh("pick"), self.any_type(), self.effect(size));
+        let (wanted, unwanted) = (self.expression(ty, size), self.expression(&other, size));
+        format!("let fun {name} (a, b) = ({effect}; b) in {name} ({name} (0, {unwanted}), {name} ((), {wanted})) end")
     }
 
     fn polymorphic_call(&mut self, ty: &Type, size: u32) -> String {

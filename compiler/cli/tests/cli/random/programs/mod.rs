@@ -60,11 +60,14 @@ pub fn program(rng: &mut Rng, observations: usize) -> String {
 
 /// Compares the native forms of `main.lfml` with its run in the interpreter.
 pub fn native_code_agrees(folder: &Path, interpreted: &Run) -> Result<(), String> {
+    let target = std::env::var("LFML_TEST_TARGET").ok();
+    let target_flags: Vec<&str> = target.iter().flat_map(|target| ["--target", target]).collect();
     for (kind, flags) in [("plain", &["-O0"][..]), ("optimised", &[])] {
-        let build = [&["build", "main.lfml", "--validate", "-o", "main"], flags].concat();
+        let build = [&["build", "main.lfml", "--validate", "-o", "main"], flags, &target_flags].concat();
         lfml(folder, &build).succeeded(&format!("building the {kind} program"))?;
         for stress in [None, Some(("LFML_GC_STRESS", "1"))] {
-            let native = run(Command::new(folder.join("main")).envs(stress), folder, PATIENCE);
+            let mut command = Command::new(if target.is_some() { "qemu-aarch64".into() } else { folder.join("main") });
+            let native = run(command.args(target.as_ref().map(|_| "main")).envs(stress), folder, PATIENCE);
             // The interpreter's errors start with the compiler's warnings.
             let same_errors = interpreted.errors.ends_with(&native.errors);
             if native.ending != interpreted.ending || native.output != interpreted.output || !same_errors {
@@ -89,5 +92,28 @@ fn the_interpreter_and_native_code_agree() {
             return Err(interpreted.complaint("interpreting"));
         }
         native_code_agrees(folder, &interpreted)
+    });
+}
+
+#[test]
+fn formatting_keeps_the_core_and_the_core_runs_alike() {
+    for_each_seed(0..3, |rng, folder| {
+        let core = |name| {
+            lfml(folder, &["build", "main.lfml", "--emit", "core", "-o", name]).succeeded("writing core")?;
+            Ok::<_, String>(fs::read(folder.join(name)).unwrap())
+        };
+        fs::write(folder.join("main.lfml"), program(rng, 8)).unwrap();
+        let original = core("main.core")?;
+        lfml(folder, &["fmt", "main.lfml"]).succeeded("formatting")?;
+        lfml(folder, &["fmt", "--check", "main.lfml"]).succeeded("formatting again")?;
+        if core("formatted.core")? != original {
+            return Err("formatting changed the core".into());
+        }
+        let [source, core] = ["main.lfml", "main.core"].map(|file| lfml(folder, &["run", file]));
+        if (&source.ending, &source.output) == (&core.ending, &core.output) {
+            Ok(())
+        } else {
+            Err(core.complaint("running core"))
+        }
     });
 }

@@ -12,12 +12,18 @@ impl Generator<'_> {
             (3, _) => format!("{} as {}", self.bind(ty), inner(self, ty)),
             (_, Type::Tuple(parts)) => Vec::from_iter(parts.iter().map(|part| inner(self, part))).join(", "),
             (_, Type::Proof) => "[_]".into(),
+            (4..8, Type::Entry(item)) => format!("Entry {{item = {}, ...}}", inner(self, item)),
+            (_, Type::Entry(item)) => {
+                format!("Entry {{item = {}, evidence = _, key = {}}}", inner(self, item), inner(self, &Type::Int))
+            }
             _ if !may_fail => self.bind(ty),
             (4..6, Type::List(_)) => "[]".into(),
             (6, Type::List(item)) => format!("#[{}, {}]", inner(self, item), inner(self, item)),
             (_, Type::List(item)) => format!("{} :: {}", inner(self, item), inner(self, ty)),
             (4..6, Type::Option(_)) => "None".into(),
             (_, Type::Option(item)) => format!("Some {}", inner(self, item)),
+            (4..8, Type::Either(left, _)) => format!("Left {}", inner(self, left)),
+            (_, Type::Either(_, right)) => format!("Right {} [_] {}", inner(self, right), inner(self, &Type::Int)),
             (_, Type::Data(number)) => {
                 let tag = self.rng.usize(..self.datatypes[*number].len());
                 self.constructor_pattern(*number, tag, depth - 1, true)

@@ -17,6 +17,8 @@ pub enum Type {
     Option(Box<Type>),
     Ref(Box<Type>),
     Array(Box<Type>),
+    Entry(Box<Type>),
+    Either(Box<Type>, Box<Type>),
     Data(usize),
     /// A `Nat` with its index hidden.
     Number,
@@ -46,6 +48,8 @@ impl fmt::Display for Type {
             Type::Option(item) => write!(out, "(Option {item})"),
             Type::Ref(item) => write!(out, "(Ref {item})"),
             Type::Array(item) => write!(out, "(Array {item})"),
+            Type::Entry(item) => write!(out, "(Entry {item})"),
+            Type::Either(left, right) => write!(out, "(Either {left} {right})"),
             Type::Data(number) => write!(out, "Data{number}"),
             Type::Number => write!(out, "Number"),
             Type::Vector(item) => write!(out, "(SomeVector {item})"),
@@ -67,7 +71,7 @@ impl Generator<'_> {
 
     pub fn new_type(&mut self, depth: u32, with_functions: bool) -> Type {
         let inner = |this: &mut Self, with_functions| Box::new(this.new_type(depth - 1, with_functions));
-        match self.rng.u8(..if depth == 0 { 12 } else { 26 }) {
+        match self.rng.u8(..if depth == 0 { 12 } else { 30 }) {
             0 => Type::Bool,
             1 => Type::String,
             2 => self.pick(&[Type::Char, UNIT]),
@@ -83,6 +87,8 @@ impl Generator<'_> {
             23 => Type::Ref(inner(self, false)),
             24 => Type::Array(inner(self, false)),
             25 => Type::Vector(inner(self, with_functions)),
+            26..28 => Type::Entry(inner(self, with_functions)),
+            28..30 => Type::Either(inner(self, with_functions), inner(self, with_functions)),
             _ => Type::Int,
         }
     }
@@ -110,6 +116,13 @@ impl Generator<'_> {
             Type::IndexFunction(result) => format!("{} (it [s z])", self.shower(result)),
             Type::List(item) => format!("showList {} it", self.shower(item)),
             Type::Option(item) => format!(r#"case it of Some item => {} item | None => "none" end"#, self.shower(item)),
+            Type::Entry(item) => format!("Int.toString it.key ^ {} it.item", self.shower(item)),
+            Type::Either(left, right) => {
+                let (left, right) = (self.shower(left), self.shower(right));
+                format!(
+                    "case it of Left item => {left} item | Right item [_] key => {right} item ^ Int.toString key end"
+                )
+            }
             Type::Ref(item) => format!("{} (!it)", self.shower(item)),
             Type::Array(item) => format!("showList {} (Array.toList it)", self.shower(item)),
             Type::Number => "let val ([_], number) = it in Nat.toString number end".into(),

@@ -21,6 +21,8 @@ impl Generator<'_> {
     pub fn value(&mut self, ty: &Type, size: u32) -> String {
         let half = size / 2;
         let text = match ty {
+            Type::Int if size == 0 && self.rng.bool() => format!("unknown + {}", self.literal(ty).unwrap()),
+            Type::Bool if size == 0 && self.rng.bool() => format!("unknown = {}", self.rng.u8(..2)),
             Type::Int | Type::Bool | Type::Char | Type::String if size == 0 => return self.literal(ty).unwrap(),
             Type::Int => self.integer(half),
             Type::Bool => self.test(half),
@@ -49,6 +51,20 @@ impl Generator<'_> {
             Type::Option(item) => format!("Some {}", self.expression(item, half)),
             Type::Ref(item) => format!("ref {}", self.expression(item, half)),
             Type::Array(item) => format!("Array.array ({}, {})", self.rng.u8(..5), self.expression(item, half)),
+            Type::Entry(item) => {
+                let (key, item) = (self.expression(&Type::Int, half), self.expression(item, half));
+                match self.rng.u8(..4) {
+                    0 if size > 0 => format!("Entry {{{} with key = {key}}}", self.expression(ty, half)),
+                    1 if size > 0 => format!("Entry {{{} with item = {item}}}", self.expression(ty, half)),
+                    2 => format!("Entry {{item = {item}, evidence = [z], key = {key}}}"),
+                    _ => format!("Entry {{key = {key}, evidence = [z], item = {item}}}"),
+                }
+            }
+            Type::Either(left, _) if self.rng.bool() => format!("Left {} : {ty}", self.expression(left, half)),
+            Type::Either(_, right) => {
+                let (item, key) = (self.expression(right, half), self.expression(&Type::Int, half));
+                format!("{}(Right {item} [z]) {key} : {ty}", self.pick(&["", "same "]))
+            }
             Type::Data(number) => {
                 let tag = if size == 0 { 0 } else { self.rng.usize(..self.datatypes[*number].len()) };
                 let payload = self.datatypes[*number][tag]
