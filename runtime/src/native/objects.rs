@@ -24,6 +24,11 @@ pub fn cell_words(pointer: Word) -> usize {
     ((pointer & ((1 << TAG_SHIFT) - 1)) >> SIZE_SHIFT) + 1
 }
 
+/// Whether it is a cell of two words.
+pub fn is_pair(pointer: Word) -> bool {
+    pointer & ((1 << TAG_SHIFT) - 1) & !ADDRESS_MASK == 1 << SIZE_SHIFT | CELL
+}
+
 #[inline(always)]
 pub unsafe fn size_in_words(pointer: Word) -> usize {
     match pointer & KIND_MASK {

@@ -27,18 +27,26 @@ impl Bitmap {
         self.group(bit / 64) >> (bit % 64) & 1 != 0
     }
 
-    /// Sets `count` bits, which is at least one.
+    /// Sets `count` bits.
     #[inline(always)]
     pub unsafe fn set(self, first: usize, count: usize) {
-        let last = first + count - 1;
-        let (from_first, up_to_last) = (u64::MAX << (first % 64), u64::MAX >> (63 - last % 64));
-        if first / 64 == last / 64 {
-            *self.place(first / 64) |= from_first & up_to_last;
+        if first % 64 + count < 64 {
+            *self.place(first / 64) |= ((1 << count) - 1) << (first % 64);
         } else {
-            *self.place(first / 64) |= from_first;
-            words(self.place(first / 64 + 1) as usize, last / 64 - first / 64 - 1).fill(usize::MAX);
-            *self.place(last / 64) |= up_to_last;
+            self.set_to_group_end(first, count);
         }
+    }
+
+    /// Sets bits that reach the end of their first group.
+    #[cold]
+    #[inline(never)]
+    unsafe fn set_to_group_end(self, first: usize, count: usize) {
+        let end = first + count;
+        *self.place(first / 64) |= u64::MAX << (first % 64);
+        if end / 64 > first / 64 + 1 {
+            words(self.place(first / 64 + 1) as usize, end / 64 - first / 64 - 1).fill(usize::MAX);
+        }
+        *self.place(end / 64) |= (1 << (end % 64)) - 1;
     }
 
     /// Writes only where a bit is set, so that untouched pages need no memory.

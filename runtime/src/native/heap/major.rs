@@ -6,7 +6,7 @@
 use core::hint::select_unpredictable;
 
 use super::super::memory::{load, slots, store, words};
-use super::super::objects::{address, moved, size_in_words};
+use super::super::objects::{address, is_pair, moved, size_in_words};
 use super::super::stack::Stack;
 use super::bitmap::Bitmap;
 use super::minor::POISON;
@@ -31,8 +31,8 @@ impl Heap {
         let before = self.old_size();
         let marker = Marker { start: self.old.start, size: before, live: self.live, raw: self.raw };
         let work = self.work.start;
-        stack.visit_all(state, |slot| marker.mark_reachable(load(slot), work));
-        self.visit_globals(state, |slot| marker.mark_reachable(load(slot), work));
+        stack.visit_all(state, |slot| marker.visit(slot, work));
+        self.visit_globals(state, |slot| marker.visit(slot, work));
 
         let groups = before.div_ceil(GROUP);
         let (census, fixed_groups) = self.take_census(groups, needed);
@@ -130,16 +130,18 @@ struct Marker {
 }
 
 impl Marker {
-    /// `work` is a stack of pointers into the old space. They are pushed without a branch, which would be
-    /// unpredictable.
+    /// `work` is a stack of pointers into the old space.
     #[inline(always)]
-    unsafe fn mark_reachable(self, root: Word, work: usize) {
-        let mut pending = work;
-        let push = |word: Word, pending: &mut usize| {
-            store(*pending, word);
-            *pending += WORD * usize::from(offset_within(word, self.start) < self.size);
-        };
-        push(root, &mut pending);
+    unsafe fn visit(&self, slot: usize, work: usize) {
+        if self.push(load(slot), work) != work {
+            self.mark_reachable(work);
+        }
+    }
+
+    /// Starts from the one pointer on the stack.
+    #[inline(never)]
+    unsafe fn mark_reachable(self, work: usize) {
+        let mut pending = work + WORD;
         while pending != work {
             pending -= WORD;
             let pointer = load(pending);
@@ -147,14 +149,28 @@ impl Marker {
             if self.live.get(first) {
                 continue;
             }
+            // Most cells are pairs, and code for that one size is much shorter.
+            if is_pair(pointer) {
+                self.live.set(first, 2);
+                pending = self.push(load(address(pointer)), pending);
+                pending = self.push(load(address(pointer) + WORD), pending);
+                continue;
+            }
             let size = size_in_words(pointer);
             self.live.set(first, size);
             if pointer & KIND_MASK == BYTES {
                 self.raw.set(first, size);
             } else {
-                slots(address(pointer), size).for_each(|slot| push(load(slot), &mut pending));
+                pending = slots(address(pointer), size).fold(pending, |pending, slot| self.push(load(slot), pending));
             }
         }
+    }
+
+    /// It has no branch, which would be unpredictable.
+    #[inline(always)]
+    unsafe fn push(self, word: Word, pending: usize) -> usize {
+        store(pending, word);
+        pending + WORD * usize::from(offset_within(word, self.start) < self.size)
     }
 }
 

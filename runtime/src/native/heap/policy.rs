@@ -28,7 +28,7 @@ pub struct Census {
 impl Census {
     /// Garbage that is cheaper to keep than to slide these objects over.
     pub fn tolerable_garbage(self) -> usize {
-        self.scanned / 3 + self.raw / 64
+        self.scanned / 2 + self.raw / 64
     }
 }
 
