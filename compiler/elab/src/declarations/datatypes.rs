@@ -108,6 +108,7 @@ impl Elaborator<'_> {
             (inside(this, &mut free), free)
         });
         self.pin_kinds(&free);
+        self.warn_of_namesakes(&free);
         header.free.adopt_kinds(free);
         result
     }

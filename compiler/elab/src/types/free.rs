@@ -28,6 +28,8 @@ pub struct Free {
     pub variables: Vec<(Name, Atom)>,
     /// Kinds that are `Type` unless a use says otherwise.
     kinds: Vec<Term>,
+    /// The names of the binders in the type, in scope or not.
+    pub(super) binders: Vec<Name>,
     /// The types written `_`.
     pub(super) blanks: Vec<Term>,
 }
@@ -72,7 +74,7 @@ fn leading_names(mut ty: &Type) -> Vec<Option<Name>> {
 
 impl Elaborator<'_> {
     pub fn free(&self, unknown: Unknown) -> Free {
-        Free { unknown, level: self.space.level(), variables: Vec::new(), kinds: Vec::new(), blanks: Vec::new() }
+        Free { unknown, level: self.space.level(), variables: Vec::new(), kinds: Vec::new(), binders: Vec::new(), blanks: Vec::new() }
     }
 
     pub(super) fn fresh_kind(&mut self, span: Span, free: &mut Free) -> Term {
@@ -130,6 +132,18 @@ impl Elaborator<'_> {
         Ok((Term::atom(atom), self.space.info(atom).classifier.clone()))
     }
 
+    /// A free variable that is spelt like a binder elsewhere in its type was probably meant to be that binder.
+    pub fn warn_of_namesakes(&mut self, free: &Free) {
+        for (name, _) in &free.variables {
+            if let Some(binder) = free.binders.iter().find(|binder| binder.text == name.text) {
+                let warning = Diagnostic::warning(name.span, format!("this `{}` is a new implicit variable", name.text))
+                    .secondary(binder.span, "this binder does not reach it")
+                    .help("a tuple component is in scope in its tuple only; `{X : A} t -> u` binds `X` in both `t` and `u`");
+                self.output.diagnostics.push(warning);
+            }
+        }
+    }
+
     /// Elaborates a signature, and binds its free variables at the outside.
     pub fn signature(&mut self, written: &Type) -> Result<Signature> {
         let (body, mut free) = self.deeper(|this| {
@@ -137,6 +151,7 @@ impl Elaborator<'_> {
             (this.proper_type(written, &mut free), free)
         });
         self.default_kinds(&mut free);
+        self.warn_of_namesakes(&free);
         let body = body?;
         self.pin(&free.blanks);
         if self.space.level() == 0 {

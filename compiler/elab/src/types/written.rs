@@ -223,6 +223,7 @@ impl Elaborator<'_> {
             Written::Index(IndexBinder { name, .. }) => (name, self.space.fresh_classifier(name.span)),
         };
         let atom = self.space.fresh_rigid(name.text.clone(), classifier.clone(), name.span);
+        free.binders.extend(matches!(written, Written::Index(_)).then(|| name.clone()));
         self.bind_static(name, Term::atom(atom), &classifier);
         Ok(Quantifier { atom, name: name.text.clone(), classifier })
     }
