@@ -92,8 +92,6 @@ pub struct Declaration {
 pub struct Facts {
     /// Each place in the user's files where a name is bound or used.
     pub mentions: Vec<Mention>,
-    /// The root file's top-level declarations.
-    pub symbols: Vec<Symbol>,
     /// The names that the root file can use.
     pub completions: Vec<Completion>,
 }
@@ -105,14 +103,6 @@ pub struct Mention {
     pub description: String,
     /// Where the name is bound; absent for a built-in one.
     pub definition: Option<Span>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Symbol {
-    pub kind: NameKind,
-    pub name: String,
-    pub name_span: Span,
-    pub span: Span,
 }
 
 #[derive(Clone, Debug)]

@@ -180,12 +180,29 @@ impl Elaborator<'_> {
         let constructor = names.constructors.keys().filter(|name| name.eq_ignore_ascii_case(text)).min();
         match same_letters.or(constructor.map(|name| &**name).filter(|_| noun == VALUES.noun)) {
             _ if is_lf => error.help(format!("`{text}` is an LF name, and LF text goes in brackets: `[{text}]`")),
+            _ if module.is_none()
+                && let Some(home) = self.module_with(text, space) =>
+            {
+                error.help(format!("did you mean `{home}.{text}`?"))
+            }
             Some(other) => error.help(format!("did you mean `{other}`?")),
             None => match suggest(text, candidates) {
                 Some(other) => error.help(format!("did you mean `{other}`?")),
                 None => error,
             },
         }
+    }
+
+    /// A module that exports this name: one of the file's own, or else the likeliest of the library's.
+    fn module_with<T>(&self, name: &str, space: &Space<T>) -> Option<&str> {
+        let exports = |module: &Rc<Module>| (space.table)(&module.names).contains_key(name);
+        let own = self.module.aliases.iter().filter(|(_, module)| module.as_ref().is_some_and(exports));
+        let declarations = ["fun", "val", "datatype", "record"].map(|keyword| format!("{keyword} {name} "));
+        let declares =
+            |line: &str| declarations.iter().any(|start| line.trim_start_matches("opaque ").starts_with(start));
+        let library = lfml_stdlib::MODULES.iter().filter(|(_, source)| source.lines().any(declares));
+        let library = library.map(|(module, _)| *module).min_by_key(|module| (*module != "List", *module != "Int"));
+        own.map(|(alias, _)| &**alias).min().or(library)
     }
 
     pub fn bind_value(&mut self, name: &Name, value: Option<ValueName>) {

@@ -4,6 +4,8 @@ mod certificates;
 mod checkers;
 mod formatting;
 mod interpreter;
+mod docs;
+mod language;
 mod language_server;
 mod library;
 mod lowering;

@@ -4,39 +4,19 @@ use std::rc::Rc;
 
 use lfml_kernel::Scope;
 use lfml_kernel::builtin::EXN;
-use lfml_kernel::limits::deep;
 use lfml_kernel::program::{self as core, Item};
-use lfml_kernel::term::{Atom, Binder, Constant, Form, Term};
-use lfml_syntax::ml::{self, ConstructorForm, Field, Kind, Type, Visibility};
+use lfml_kernel::term::{Binder, Constant, Term};
+use lfml_syntax::ml::{self, Field, Type, Visibility};
 use lfml_syntax::{Diagnostic, Name, Span};
 
 use super::Drafted;
+use super::headers::Header;
 use crate::elaborator::{Elaborator, Reported, Result};
 use crate::expressions::Record;
 use crate::output::NameKind;
-use crate::scope::{Locals, TypeName};
+use crate::scope::TypeName;
 use crate::syntax::repeated;
-use crate::types::{Free, Quantifier, Unknown, proper_kind, quantify};
-
-/// A type's name and parameters, before its body is read.
-struct Header {
-    /// Stands for the type until the kernel gives it a constant.
-    atom: Atom,
-    kind: Term,
-    implicit: usize,
-    /// The implicit ones and then the written ones.
-    parameters: Vec<Quantifier>,
-    /// What is left of the kind after the parameters.
-    rest: Term,
-    locals: Locals,
-    free: Free,
-}
-
-impl Header {
-    fn applied(&self) -> Term {
-        Term::apply(Term::atom(self.atom), self.parameters.iter().map(Quantifier::term))
-    }
-}
+use crate::types::{Unknown, quantify};
 
 /// A datatype whose terms mention the atoms of its group, with each constructor's count of implicit binders.
 struct DraftType {
@@ -45,74 +25,6 @@ struct DraftType {
 }
 
 impl Elaborator<'_> {
-    /// The parameters are one level deeper than the type, and free index variables in the kind become implicit ones.
-    fn header(&mut self, name: &Name, written: &[ml::Binder], kind: Option<&Kind>) -> Result<Header> {
-        let (parameters, rest, locals, free) = self.deeper(|this| {
-            let mut free = this.free(Unknown::Implicit);
-            let parameters =
-                written.iter().map(|binder| this.parameter(binder, &mut free)).collect::<Result<Vec<_>>>()?;
-            let rest = kind.map_or(Ok(proper_kind()), |kind| this.kind(kind, &mut free))?;
-            for (name, atom) in &free.variables {
-                this.bind_index(name, Term::atom(*atom));
-            }
-            Ok((parameters, rest, this.locals.clone(), free))
-        })?;
-        self.pin_kinds(&free);
-        let parameters: Vec<Quantifier> = parameters.into_iter().map(|parameter| self.zonked(parameter)).collect();
-        // The type of a parameter written `{X}` may still come from the body.
-        let open: Vec<Term> = parameters
-            .iter()
-            .map(|parameter| parameter.classifier.clone())
-            .filter(|classifier| self.is_unknown(classifier))
-            .collect();
-        self.pin(&open);
-        let explicit = quantify(Binder::Pi, &parameters, self.space.zonk(&rest));
-        let implicit = self.generalize(std::slice::from_ref(&explicit))?;
-        if let Some(late) =
-            implicit.iter().find(|variable| parameters.iter().any(|parameter| parameter.atom == variable.atom))
-        {
-            let error = Diagnostic::error(
-                self.space.info(late.atom).span,
-                format!("an implicit index depends on `{}`", late.name),
-            )
-            .help("implicit indices come first: make that index a parameter too");
-            return Err(self.error(error));
-        }
-        let kind = quantify(Binder::Pi, &implicit, self.space.zonk(&explicit));
-        let atom = self.space.fresh_rigid(name.text.clone(), kind.clone(), name.span);
-        Ok(Header {
-            atom,
-            kind,
-            implicit: implicit.len(),
-            parameters: [implicit, parameters].concat(),
-            rest,
-            locals,
-            free,
-        })
-    }
-
-    fn zonked(&mut self, quantifier: Quantifier) -> Quantifier {
-        Quantifier { classifier: self.space.zonk(&quantifier.classifier), ..quantifier }
-    }
-
-    /// Runs `inside` with the parameters in scope. Kinds that it leaves open are defaulted with the header's.
-    fn under_header<T>(
-        &mut self,
-        header: &mut Header,
-        unknown: Unknown,
-        inside: impl FnOnce(&mut Self, &mut Free) -> T,
-    ) -> T {
-        let (result, free) = self.deeper(|this| {
-            this.locals = header.locals.clone();
-            let mut free = this.free(unknown);
-            (inside(this, &mut free), free)
-        });
-        self.pin_kinds(&free);
-        self.warn_of_namesakes(&free);
-        header.free.adopt_kinds(free);
-        result
-    }
-
     pub(super) fn datatypes(&mut self, group: &[ml::Datatype], visibility: Visibility) {
         let constructors = || group.iter().flat_map(|datatype| &datatype.constructors);
         let Drafted { result, failed, has_holes } = self.drafted(|this| {
@@ -149,98 +61,16 @@ impl Elaborator<'_> {
         let mut constants = first.map(|first| (first.0..).map(Constant));
         let mut next = || constants.as_mut().and_then(Iterator::next);
         for datatype in group {
-            self.export_type(&datatype.name, next(), visibility, datatype.span);
+            self.export_type(&datatype.name, next(), visibility);
         }
         let visibility = if visibility == Visibility::Public { visibility } else { Visibility::Private };
-        constructors()
-            .for_each(|constructor| self.export_constructor(&constructor.name, next(), visibility, constructor.span));
+        constructors().for_each(|constructor| self.export_constructor(&constructor.name, next(), visibility));
     }
 
     fn require_distinct<'n>(&mut self, names: impl Iterator<Item = &'n Name>) -> Result<()> {
         let Some((first, second)) = repeated(names) else { return Ok(()) };
         let error = Diagnostic::error(second.span, format!("`{}` is declared twice here", second.text));
         Err(self.error(error.secondary(first.span, "first declared here")))
-    }
-
-    /// Lets a type's own declaration mention it.
-    fn assume(&mut self, name: &Name, header: &Header) {
-        let ty = TypeName {
-            term: Term::atom(header.atom),
-            kind: header.kind.clone(),
-            implicit: header.implicit,
-            span: Some(name.span),
-        };
-        self.module.names.types.insert(name.text.clone(), Some(ty));
-    }
-
-    fn constructor_type(&mut self, constructor: &ml::Constructor, header: &mut Header) -> Result<(Term, usize)> {
-        let (result, datatype) = (header.applied(), header.atom);
-        let is_plain = self.space.whnf(&header.rest) == proper_kind();
-        let body = self.under_header(header, Unknown::Implicit, |this, free| match &constructor.form {
-            ConstructorForm::Signature(written) => this.proper_type(written, free),
-            _ if !is_plain => {
-                let error = Diagnostic::error(constructor.name.span, "this constructor must state its whole type")
-                    .label("its datatype takes arguments that have no names")
-                    .help(format!("write `{} : … -> {} …`", constructor.name.text, this.space.info(datatype).name));
-                Err(this.error(error))
-            }
-            ConstructorForm::Constant => Ok(result.clone()),
-            ConstructorForm::Of(payload) => Ok(Term::arrow(this.proper_type(payload, free)?, result.clone())),
-        })?;
-        self.settle_equations()?;
-        // The parameters that it mentions come first, in their own order.
-        let body = self.space.zonk(&body);
-        let used =
-            header.parameters.iter().filter(|parameter| body.mentions_atom(parameter.atom)).map(Quantifier::term);
-        let quantifiers = self.generalize(&used.chain([body.clone()]).collect::<Vec<_>>())?;
-        let body = self.space.zonk(&body);
-        let ty = self.constructor_chain(&quantify(Binder::Forall, &quantifiers, body));
-        self.require_result(&ty, header, constructor).map(|()| (ty, quantifiers.len()))
-    }
-
-    /// Unfolds the abbreviations that hide a constructor's arguments or its result.
-    fn constructor_chain(&self, ty: &Term) -> Term {
-        let shape = self.space.whnf(ty);
-        deep(|| match shape.form() {
-            Form::Arrow(field, rest) => Term::arrow(field.clone(), self.constructor_chain(rest)),
-            Form::Bind { binder: binder @ (Binder::Forall | Binder::IndexFunction), name, domain, body } => {
-                Term::bind(*binder, name.clone(), domain.clone(), self.constructor_chain(body))
-            }
-            _ => shape.clone(),
-        })
-    }
-
-    fn require_result(&mut self, ty: &Term, header: &Header, constructor: &ml::Constructor) -> Result<()> {
-        let mut result = ty;
-        while let Form::Arrow(_, rest) | Form::Bind { binder: Binder::Forall | Binder::IndexFunction, body: rest, .. } =
-            result.form()
-        {
-            result = rest;
-        }
-        let (name, datatype) = (&constructor.name.text, self.space.info(header.atom).name.clone());
-        let (head, arguments) = result.spine();
-        let (mut kind, mut parameters) = (header.kind.clone(), Vec::new());
-        for argument in arguments {
-            let Some((domain, rest)) = kind.as_bind(Binder::Pi) else { break };
-            parameters.extend(self.is_ml_kind(domain).then_some(argument));
-            kind = rest.clone();
-        }
-        let is_variable = |(position, parameter): (usize, &&Term)| {
-            matches!(parameter.form(), Form::Bound(_)) && !parameters[..position].contains(parameter)
-        };
-        let error = if head.as_atom() != Some(header.atom) {
-            Diagnostic::error(constructor.span, format!("the type of `{name}` must end in `{datatype}`"))
-        } else if !parameters.iter().enumerate().all(is_variable) {
-            Diagnostic::error(
-                constructor.span,
-                format!("the type arguments of `{datatype}` must be distinct variables"),
-            )
-            .label("in the result of this constructor")
-            .help("a constructor refines indices only; index the datatype by an LF family of tags")
-        } else {
-            return Ok(());
-        };
-        Err(self.error(error))
     }
 
     /// Defaults the kinds that are left open, and requires that nothing else be.
@@ -311,16 +141,16 @@ impl Elaborator<'_> {
         Ok(first)
     }
 
-    fn export_type(&mut self, name: &Name, constant: Option<Constant>, visibility: Visibility, span: Span) {
+    fn export_type(&mut self, name: &Name, constant: Option<Constant>, visibility: Visibility) {
         let ty = constant.map(|constant| {
-            self.list_constant(NameKind::Type, name, constant, span);
+            self.list_constant(NameKind::Type, name, constant);
             self.type_name(constant)
         });
         self.export(name, visibility, |names| drop(names.types.insert(name.text.clone(), ty.clone())));
     }
 
-    fn export_constructor(&mut self, name: &Name, constant: Option<Constant>, visibility: Visibility, span: Span) {
-        constant.into_iter().for_each(|constant| self.list_constant(NameKind::Constructor, name, constant, span));
+    fn export_constructor(&mut self, name: &Name, constant: Option<Constant>, visibility: Visibility) {
+        constant.into_iter().for_each(|constant| self.list_constant(NameKind::Constructor, name, constant));
         self.export(name, visibility, |names| {
             names.constructors.insert(name.text.clone(), constant);
         });
@@ -363,7 +193,7 @@ impl Elaborator<'_> {
             let fields = fields.iter().map(|field| field.name.clone()).collect();
             self.records.insert(ty, Rc::new(Record { ty, constructor: Constant(ty.0 + 1), fields, sealed_in }));
         }
-        self.export_type(name, ty, visibility, span);
+        self.export_type(name, ty, visibility);
         let visibility = if visibility == Visibility::Public { visibility } else { Visibility::Private };
         for Field { name, .. } in fields {
             self.export(name, visibility, |names| {
@@ -397,7 +227,7 @@ impl Elaborator<'_> {
             self.space.facts_mut(constant).implicit = implicit as u32;
             Some(constant)
         });
-        self.export_type(name, declared, visibility, span);
+        self.export_type(name, declared, visibility);
     }
 
     pub(super) fn exception(&mut self, name: &Name, payload: Option<&Type>, visibility: Visibility, span: Span) {
@@ -414,6 +244,6 @@ impl Elaborator<'_> {
                 .ok()
                 .map(|()| constant)
         });
-        self.export_constructor(name, declared, visibility, span);
+        self.export_constructor(name, declared, visibility);
     }
 }

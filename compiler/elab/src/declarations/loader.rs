@@ -49,7 +49,9 @@ fn beside(from: &Path, path: &str) -> PathBuf {
 
 /// The cause of an I/O error, without the system's number for it.
 fn cause(error: &std::io::Error) -> String {
-    error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase()
+    let text = error.to_string();
+    let mut letters = text.split(" (os error").next().unwrap_or_default().chars();
+    letters.next().map(|first| first.to_ascii_lowercase()).into_iter().chain(letters).collect()
 }
 
 impl Elaborator<'_> {
@@ -162,7 +164,7 @@ impl Elaborator<'_> {
 
     pub(super) fn declare_lf(&mut self, declarations: &[lf::Declaration], scope: &mut LfScope, dialect: Dialect) {
         let constants = self.space.declare_block(declarations, scope, dialect, &mut self.output.diagnostics);
-        self.list_lf(&constants, declarations);
+        self.list_lf(&constants);
         self.record_mentions();
     }
 

@@ -1,8 +1,10 @@
 //! Top-level declarations, one at a time.
 
 mod builtin;
+mod constructors;
 mod datatypes;
 mod finish;
+mod headers;
 mod loader;
 mod placeholders;
 
@@ -11,6 +13,7 @@ use lfml_kernel::term::Term;
 use lfml_recon::Dialect;
 use lfml_syntax::ml::{Declaration, DeclarationForm, Expression, ExpressionForm, Path, Unparsed, Visibility};
 use lfml_syntax::{Diagnostic, Name, Span};
+use rustc_hash::FxHashSet;
 
 pub use finish::Queued;
 pub use loader::Loader;
@@ -90,6 +93,11 @@ impl Elaborator<'_> {
         self.report_holes();
         self.record_mentions();
         self.output.diagnostics[known..].sort_by_key(|diagnostic| diagnostic.span.map(|span| (span.file, span.start)));
+        // One mistake, such as an unknown name, is reported once in a declaration.
+        let mut seen = FxHashSet::default();
+        let mut own = self.output.diagnostics.split_off(known);
+        own.retain(|error| !error.message.starts_with("unknown") || seen.insert(error.message.clone()));
+        self.output.diagnostics.extend(own);
         self.space.forget();
         drafted
     }
@@ -127,7 +135,7 @@ impl Elaborator<'_> {
             }
             if let Some(value) = &meaning {
                 let kind = if is_group { NameKind::Function } else { NameKind::Value };
-                self.list_value(kind, &name, value, declaration);
+                self.list_value(kind, &name, value, declaration.visibility);
             }
             self.export(&name, declaration.visibility, |names| {
                 drop(names.values.insert(name.text.clone(), meaning.clone()))

@@ -175,9 +175,7 @@ impl Elaborator<'_> {
     fn check_effect(&mut self, effect: &Expression) -> Expr {
         let known = self.output.diagnostics.len();
         let expr = self.check(effect, &Term::end());
-        if let Some(error) = self.output.diagnostics[known..].iter_mut().find(|error| error.span == Some(effect.span)) {
-            *error = error.clone().help("what comes before `;` must have type `Unit`; `ignore` drops a result");
-        }
+        self.advise(known, effect.span, "what comes before `;` must have type `Unit`; `ignore` drops a result");
         expr
     }
 }

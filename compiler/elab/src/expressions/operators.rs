@@ -69,7 +69,18 @@ impl Elaborator<'_> {
             }
         };
         let arguments = [Argument::Value(left), Argument::Value(right)];
-        Ok(self.apply(Head::primitive(function, at), &arguments, Some(expected), span)?.0)
+        let known = self.output.diagnostics.len();
+        let applied = self.apply(Head::primitive(function, at), &arguments, Some(expected), span);
+        let looks_like_a_sign =
+            operator == Operator::Subtract && left.span.end < at.start && at.end == right.span.start;
+        if looks_like_a_sign {
+            self.advise(
+                known,
+                left.span,
+                "a `-` after an operand subtracts; a negative argument needs parentheses: `f (-1)`",
+            );
+        }
+        Ok(applied?.0)
     }
 
     pub(super) fn negate(&mut self, operand: &Expression, expected: &Term, span: Span) -> Result<Expr> {

@@ -11,7 +11,7 @@ use super::tuples::Job;
 use crate::elaborator::{Elaborator, Reported, Result};
 use crate::scope::ValueName;
 use crate::syntax::{abandoned, lambda};
-use crate::types::Unknown;
+use crate::types::{Unknown, head_constant};
 
 #[derive(Clone, Copy)]
 pub enum Argument<'e> {
@@ -126,6 +126,9 @@ impl Elaborator<'_> {
         if let Some(expected) = expected.filter(|_| !concluded)
             && !self.try_to_conclude(&mut spine, expected, span)
         {
+            if self.draft.failures > failures {
+                return Err(Reported);
+            }
             if self.space.whnf(expected).as_bind(Binder::Forall).is_none() {
                 while self.instantiate_next(&mut spine, None) {}
             }
@@ -167,6 +170,12 @@ impl Elaborator<'_> {
                 self.instantiate_next(spine, explicit);
                 return Ok(true);
             }
+            (Form::Arrow(domain, range), _) if self.is_spread_tuple(domain, range, spine.rest) => {
+                let error = Diagnostic::error(next.span(), format!("{} takes one tuple", self.excerpt(spine.head)))
+                    .label(format!("a value of type `{}` is due here", self.show(domain)))
+                    .help("write `f (x, y)` and not `f x y`");
+                return Err(self.error(error));
+            }
             (Form::Arrow(domain, range), Argument::Value(value)) => {
                 spine.jobs.push(Job::Value(value, domain.clone()));
                 spine.steps.push(Step::Argument);
@@ -197,6 +206,13 @@ impl Elaborator<'_> {
         }
         (spine.rest, spine.implicit) = (later, 0);
         Ok(true)
+    }
+
+    /// Whether the components of the last argument, a tuple, were written as separate arguments.
+    fn is_spread_tuple(&self, domain: &Term, range: &Term, arguments: &[Argument]) -> bool {
+        arguments.len() > 1
+            && self.width(&self.space.whnf(domain)) == Some(arguments.len())
+            && matches!(self.space.whnf(range), result if head_constant(&result).is_some() || self.width(&result).is_some())
     }
 
     /// The `@t` or `@{X = M}` that is meant for this binder, if there is one.

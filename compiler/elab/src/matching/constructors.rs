@@ -177,6 +177,22 @@ impl Elaborator<'_> {
         Ok(())
     }
 
+    /// The constructors that may have built a value of type `ty`, each with notes on what it leaves stuck.
+    pub(super) fn survivors(&mut self, ty: &Term, span: Span) -> Vec<(Constant, Vec<String>)> {
+        let datatype = head_constant(&self.space.whnf(ty));
+        let constructors = datatype.map(|datatype| self.space.signature().constructors(datatype).to_vec());
+        let start = self.mark();
+        let survivors = constructors.into_iter().flatten().filter_map(|constructor| {
+            self.deeper(|this| {
+                this.open_constructor(constructor, ty, &mut ArmDraft::default(), span).ok()?;
+                Some((constructor, this.stuck_equations(&mut this.space.printer())))
+            })
+        });
+        let survivors = survivors.collect();
+        self.rollback(&start);
+        survivors
+    }
+
     /// The one arm of a match on a record, with these patterns for its fields.
     pub fn open_record(
         &mut self,

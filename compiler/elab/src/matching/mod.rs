@@ -6,7 +6,7 @@ mod patterns;
 
 use lfml_kernel::builtin::EXN;
 use lfml_kernel::program::{self as core, Arm, Expr, Variable};
-use lfml_kernel::term::{Atom, Term};
+use lfml_kernel::term::{Atom, Constant, Term};
 use lfml_syntax::ml::{Branch, Expression, ExpressionForm, Pattern, PatternForm};
 use lfml_syntax::{Diagnostic, Span, Symbol};
 
@@ -58,6 +58,8 @@ pub struct MatchShape {
     /// The singletons that the arms test. They come first among the scrutinees.
     pub kept: Vec<Kept>,
     pub columns: Vec<ColumnShape>,
+    /// For a match without arms: each constructor that is not ruled out, with the equations that it is stuck on.
+    pub survivors: Vec<(Constant, Vec<String>)>,
 }
 
 #[derive(Clone, Debug)]
@@ -211,7 +213,11 @@ impl Elaborator<'_> {
             return std::mem::replace(&mut only.body, tuple(Term::end(), []));
         }
         let location = self.locate(span);
-        self.matches.insert(location, MatchShape { construct, kept, columns: shapes });
+        let survivors = match &shapes[..] {
+            [ColumnShape::Value(ty)] if rows.is_empty() => self.survivors(ty, span),
+            _ => Vec::new(),
+        };
+        self.matches.insert(location, MatchShape { construct, kept, columns: shapes, survivors });
         Expr::At(location, Expr::Case { scrutinees, ty: expected.clone(), arms }.into())
     }
 

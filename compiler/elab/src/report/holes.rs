@@ -63,8 +63,7 @@ impl Elaborator<'_> {
             Goal::Lf(hole) => self.space.report_hole(hole),
             Goal::Value { name, ty, span } => {
                 types.push(ty.clone());
-                let report = Diagnostic::hole(*span, format!("the hole `{name}` is not filled"))
-                    .note(format!("goal: {}", self.show(ty)));
+                let report = Diagnostic::hole(*span, format!("hole `{name}`")).note(format!("goal: {}", self.show(ty)));
                 match self.space.whnf(ty) {
                     shape if self.show(&shape) != self.show(ty) => {
                         report.note(format!("that is: {}", self.show(&shape)))
@@ -86,8 +85,7 @@ impl Elaborator<'_> {
         let (mut lines, mut mentioned) = (Vec::new(), Vec::new());
         for (name, (index, _)) in named {
             let Ok(classifier) = classifier_of(&self.space, index) else { continue };
-            let (kept, value) =
-                (if self.kept_variable(index).is_some() { "!" } else { "" }, printer.lf(&self.refined(index)));
+            let (kept, value) = (if self.kept_variable(index).is_some() { "!" } else { "" }, printer.lf(index));
             let definition = if value == **name { String::new() } else { format!(" = {value}") };
             lines.push(format!("{kept}{name} : {}{definition}", printer.lf(&classifier)));
             self.collect_variables(index, &mut mentioned);

@@ -1,15 +1,15 @@
-//! The declarations of a program, for `lfml types`, for an editor's outline and for `--lib`.
+//! The declarations of a program, for `lfml types` and for `--lib`.
 
 use lfml_kernel::Scope;
 use lfml_kernel::program::Expr;
 use lfml_kernel::signature::Role;
 use lfml_kernel::term::Constant;
 use lfml_recon::ExplicitPrinter;
-use lfml_syntax::ml::{self, Visibility};
-use lfml_syntax::{Diagnostic, Name, Span, lf};
+use lfml_syntax::ml::Visibility;
+use lfml_syntax::{Diagnostic, Name};
 
 use crate::elaborator::Elaborator;
-use crate::output::{Declaration, Elaboration, Export, Listing, Mention, NameKind, Symbol};
+use crate::output::{Declaration, Elaboration, Export, Listing, Mention, NameKind};
 use crate::scope::ValueName;
 
 /// A declaration to print at the end, when later ones have had their say about its type.
@@ -19,23 +19,13 @@ pub enum Listed {
 }
 
 impl Elaborator<'_> {
-    pub fn list_lf(&mut self, constants: &[Constant], declarations: &[lf::Declaration]) {
-        if self.module.is_library {
-            return;
-        }
-        if self.options.declarations != Listing::None {
+    pub fn list_lf(&mut self, constants: &[Constant]) {
+        if self.options.declarations != Listing::None && !self.module.is_library {
             self.listed.extend(constants.iter().map(|constant| Listed::Constant(NameKind::LfConstant, *constant)));
-        }
-        for declaration in declarations {
-            if let lf::DeclarationForm::Constant { name, .. } | lf::DeclarationForm::Definition { name, .. } =
-                &declaration.form
-            {
-                self.outline(NameKind::LfConstant, name, declaration.span);
-            }
         }
     }
 
-    pub fn list_constant(&mut self, kind: NameKind, name: &Name, constant: Constant, span: Span) {
+    pub fn list_constant(&mut self, kind: NameKind, name: &Name, constant: Constant) {
         self.space.facts_mut(constant).span = Some(name.span);
         if self.options.editor && !self.module.is_library {
             let description = format!("{} : {}", name.text, self.show_constant(constant));
@@ -43,31 +33,24 @@ impl Elaborator<'_> {
         }
         if self.module.is_root {
             self.listed.push(Listed::Constant(kind, constant));
-            self.outline(kind, name, span);
         }
     }
 
-    pub fn list_value(&mut self, kind: NameKind, name: &Name, value: &ValueName, declaration: &ml::Declaration) {
+    pub fn list_value(&mut self, kind: NameKind, name: &Name, value: &ValueName, visibility: Visibility) {
         self.mention(name, &value.ty, value.implicit, value.span);
         self.record_mentions();
         if !self.module.is_root {
             return;
         }
         self.listed.push(Listed::Value(kind, name.clone(), value.clone()));
-        self.outline(kind, name, declaration.span);
-        if let (Expr::Variable(variable), Visibility::Public) = (&value.expr, declaration.visibility) {
+
+        if let (Expr::Variable(variable), Visibility::Public) = (&value.expr, visibility) {
             self.output.exports.push(Export {
                 name: name.text.to_string(),
                 variable: *variable,
                 ty: value.ty.clone(),
                 span: name.span,
             });
-        }
-    }
-
-    fn outline(&mut self, kind: NameKind, name: &Name, span: Span) {
-        if self.options.editor && self.module.is_root && span.file == self.module.file {
-            self.output.facts.symbols.push(Symbol { kind, name: name.text.to_string(), name_span: name.span, span });
         }
     }
 

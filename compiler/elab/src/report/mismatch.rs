@@ -10,11 +10,10 @@ impl Elaborator<'_> {
     pub fn mismatch(&mut self, found: &Term, expected: &Term, failure: &Failure, span: Span) -> Diagnostic {
         self.notice_polymorphism(found);
         self.notice_polymorphism(expected);
-        let message = match failure.cause {
-            Cause::Escape { rigid, .. } => format!("`{}` would escape from its scope", self.space.info(rigid).name),
-            _ if self.is_ml_type(expected) => "mismatched types".to_owned(),
-            _ => "mismatched indices".to_owned(),
-        };
+        if let (Cause::Escape { rigid, .. }, true) = (&failure.cause, self.is_unknown(expected)) {
+            return self.escape(*rigid, found, span);
+        }
+        let message = if self.is_ml_type(expected) { "mismatched types" } else { "mismatched indices" };
         let mut printer = self.space.printer();
         let error = printer.mismatch(Diagnostic::error(span, message), expected, found);
         let error = printer.explain(error, failure);
@@ -25,19 +24,25 @@ impl Elaborator<'_> {
         }
     }
 
+    fn escape(&self, variable: Atom, found: &Term, span: Span) -> Diagnostic {
+        let info = self.space.info(variable);
+        let error = Diagnostic::error(span, format!("`{}` would escape from its scope", info.name))
+            .label(format!("this has type `{}`", self.show(found)))
+            .secondary(info.span, format!("`{}` is bound here", info.name))
+            .note("the type that is due here is fixed outside that scope, so it cannot mention the variable");
+        match self.is_ml_kind(&info.classifier) {
+            true => error,
+            false => error.help("return the index in a package, such as `{N : nat} * Nat [N]`, and state that type"),
+        }
+    }
+
     fn advice(&self, found: &Term, expected: &Term, failure: &Failure) -> Option<String> {
         let (found, expected) = (self.space.whnf(found), self.space.whnf(expected));
         let is_tuple = |ty: &Term| self.width(ty).is_some_and(|width| width >= 2);
         let advice = match (found.form(), expected.form()) {
-            _ if matches!(failure.cause, Cause::Escape { rigid, .. } if !self.is_ml_type(&Term::atom(rigid))) => {
-                "a witness is known only where its package is open; return it in a package, such as `{N : nat} * Nat [N]`"
-            }
             _ if !matches!(failure.cause, Cause::Clash) => return None,
             (Form::Arrow(..), Form::Arrow(..) | Form::Bind { .. }) => return None,
             (Form::Arrow(..), _) => "this is a function; an argument may be missing",
-            (_, Form::Field(first, _)) if is_tuple(&expected) && self.are_equal(first, &found) => {
-                "a tuple is due: write `f (x, y)` and not `f x y`"
-            }
             (Form::Field(first, _), _) if is_tuple(&found) && self.are_equal(first, &expected) => {
                 "the arguments may be curried: write `f x y` and not `f (x, y)`"
             }
@@ -53,28 +58,21 @@ impl Elaborator<'_> {
         for (name, (index, _)) in &self.locals.indices {
             let is_refined =
                 self.space.force(index).as_atom().is_some_and(|atom| refinement.definition(atom).is_some());
-            let value = is_refined.then(|| printer.lf(&self.refined(index)));
+            let value = is_refined.then(|| printer.lf(index));
             learned.extend(value.filter(|value| value != &**name).map(|value| format!("{name} = {value}")));
         }
-        let stuck = refinement.stuck().map(|equation| {
-            format!("{} = {}", printer.lf(&self.refined(&equation.left)), printer.lf(&self.refined(&equation.right)))
-        });
-        let notes = [("this branch knows", learned), ("this branch is stuck on", stuck.collect())];
+        let notes = [("this branch knows", learned), ("this branch is stuck on", self.stuck_equations(printer))];
         let notes = notes.into_iter().filter(|(_, equations)| !equations.is_empty());
         notes.map(|(heading, equations)| format!("{heading}: {}", equations.join(", "))).collect()
     }
 
-    pub fn with_branch_facts(&self, error: Diagnostic) -> Diagnostic {
-        self.branch_notes(&mut self.space.printer()).into_iter().fold(error, Diagnostic::note)
+    pub fn stuck_equations(&self, printer: &mut Printer) -> Vec<String> {
+        let stuck = self.space.refinement().stuck();
+        stuck.map(|equation| format!("{} = {}", printer.lf(&equation.left), printer.lf(&equation.right))).collect()
     }
 
-    /// The term with a refined variable at its head replaced.
-    pub(super) fn refined(&self, term: &Term) -> Term {
-        let mut term = self.space.force(term);
-        while let Some(definition) = term.as_atom().and_then(|atom| self.space.refinement().definition(atom)) {
-            term = self.space.force(&definition);
-        }
-        term
+    pub fn with_branch_facts(&self, error: Diagnostic) -> Diagnostic {
+        self.branch_notes(&mut self.space.printer()).into_iter().fold(error, Diagnostic::note)
     }
 
     /// Adds advice to the errors inside `call`, whose function is a parameter that was not annotated.

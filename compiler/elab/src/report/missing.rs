@@ -67,6 +67,9 @@ fn literal(literal: &Literal) -> Text {
 
 impl Elaborator<'_> {
     pub(super) fn not_exhaustive(&mut self, shape: &MatchShape, cases: &[Vec<Pattern>], span: Span) -> Diagnostic {
+        let survivors: Vec<_> =
+            shape.survivors.iter().map(|(constructor, _)| vec![self.any_use_of(*constructor)]).collect();
+        let cases = if survivors.is_empty() { cases } else { &survivors };
         let mut lines: Vec<String> = cases.iter().map(|case| self.missing_case(shape, case)).collect();
         lines.dedup();
         let (message, help) = match &shape.construct {
@@ -78,7 +81,20 @@ impl Elaborator<'_> {
             Construct::Lambda => ("this pattern is not exhaustive".to_owned(), Some("write `fn x => case x of … end`")),
         };
         let error = Diagnostic::error(span, message).note(format!("missing:\n  {}", lines.join("\n  ")));
-        help.into_iter().fold(error, Diagnostic::help)
+        let stuck =
+            shape.survivors.iter().filter(|(_, equations)| !equations.is_empty()).map(|(constructor, equations)| {
+                format!(
+                    "`{}` is not ruled out: it is stuck on {}",
+                    self.constant_name(*constructor),
+                    equations.join(", ")
+                )
+            });
+        help.into_iter().fold(stuck.fold(error, Diagnostic::note), Diagnostic::help)
+    }
+
+    fn any_use_of(&mut self, constructor: Constant) -> Pattern {
+        let part = |link: Option<Binder>| link.map_or(Part::Value(Pattern::Wildcard), |_| Part::Static(Atom(0)));
+        Pattern::Construct(constructor, self.chain(constructor).0.into_iter().map(part).collect())
     }
 
     fn missing_case(&mut self, shape: &MatchShape, case: &[Pattern]) -> String {

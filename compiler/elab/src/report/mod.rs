@@ -47,6 +47,13 @@ impl Elaborator<'_> {
         }
     }
 
+    /// Adds advice to the error at `span`, if there is one among the diagnostics after the first `known`.
+    pub fn advise(&mut self, known: usize, span: Span, advice: &str) {
+        if let Some(error) = self.output.diagnostics[known..].iter_mut().find(|error| error.span == Some(span)) {
+            *error = error.clone().help(advice);
+        }
+    }
+
     /// Gives the variables in scope the names that they had when `self.locals` was current.
     pub fn restore_names(&mut self) {
         for (name, atom) in &self.locals.shown {

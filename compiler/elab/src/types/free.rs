@@ -74,7 +74,14 @@ fn leading_names(mut ty: &Type) -> Vec<Option<Name>> {
 
 impl Elaborator<'_> {
     pub fn free(&self, unknown: Unknown) -> Free {
-        Free { unknown, level: self.space.level(), variables: Vec::new(), kinds: Vec::new(), binders: Vec::new(), blanks: Vec::new() }
+        Free {
+            unknown,
+            level: self.space.level(),
+            variables: Vec::new(),
+            kinds: Vec::new(),
+            binders: Vec::new(),
+            blanks: Vec::new(),
+        }
     }
 
     pub(super) fn fresh_kind(&mut self, span: Span, free: &mut Free) -> Term {
@@ -136,9 +143,14 @@ impl Elaborator<'_> {
     pub fn warn_of_namesakes(&mut self, free: &Free) {
         for (name, _) in &free.variables {
             if let Some(binder) = free.binders.iter().find(|binder| binder.text == name.text) {
-                let warning = Diagnostic::warning(name.span, format!("this `{}` is a new implicit variable", name.text))
-                    .secondary(binder.span, "this binder does not reach it")
-                    .help("a tuple component is in scope in its tuple only; `{X : A} t -> u` binds `X` in both `t` and `u`");
+                let warning = Diagnostic::warning(
+                    name.span,
+                    format!("this `{}` is a new implicit variable", name.text),
+                )
+                .secondary(binder.span, "this binder does not reach it")
+                .help(
+                    "a tuple component is in scope in its tuple only; `{X : A} t -> u` binds `X` in both `t` and `u`",
+                );
                 self.output.diagnostics.push(warning);
             }
         }
