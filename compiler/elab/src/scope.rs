@@ -66,6 +66,8 @@ pub struct Module {
     pub lf: LfScope,
     /// Names that it declares and does not export.
     pub hidden: FxHashMap<Symbol, Span>,
+    /// A part of it could not be read.
+    pub incomplete: bool,
 }
 
 /// The file being elaborated.

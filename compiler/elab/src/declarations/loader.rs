@@ -3,10 +3,11 @@
 use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
 
+use lfml_kernel::limits::deep;
 use lfml_kernel::term::Constant;
 use lfml_recon::{Dialect, LfScope, suggest};
 use lfml_syntax::{Diagnostic, FileId, Name, Span, lf, parse_configuration, parse_module, parse_signature};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builtin::primitives;
 use crate::elaborator::{Elaborator, Result};
@@ -47,6 +48,10 @@ fn beside(from: &Path, path: &str) -> PathBuf {
     joined.components().filter(|component| *component != Component::CurDir).collect()
 }
 
+fn extension(path: &Path) -> Option<String> {
+    Some(path.extension()?.to_str()?.to_ascii_lowercase())
+}
+
 /// The cause of an I/O error, without the system's number for it.
 fn cause(error: &std::io::Error) -> String {
     let text = error.to_string();
@@ -63,6 +68,7 @@ impl Elaborator<'_> {
 
     pub(super) fn import(&mut self, path: &Name, alias: Option<&Name>) {
         let module = self.load(&beside(&self.module.path, &path.text), Some(path.span));
+        self.module.incomplete |= module.as_ref().is_none_or(|module| module.incomplete);
         match (module, alias) {
             (Some(module), None) => {
                 self.module.names.extend(&module.names);
@@ -70,20 +76,18 @@ impl Elaborator<'_> {
                 self.module.opened.push(module);
             }
             (module, Some(alias)) => {
-                match &module {
-                    Some(module) => self.module.lf.import_as(alias.text.clone(), &module.lf),
-                    None => self.module.incomplete = true,
+                if let Some(module) = &module {
+                    self.module.lf.import_as(alias.text.clone(), &module.lf);
                 }
                 self.module.aliases.insert(alias.text.clone(), module);
             }
-            (None, None) => self.module.incomplete = true,
+            (None, None) => {}
         }
     }
 
     /// `import` is absent for the root. Returns nothing if the file cannot be read or is part of a cycle.
     fn load(&mut self, path: &Path, import: Option<Span>) -> Option<Rc<Module>> {
-        let canonical =
-            self.files.canonical(path).map_err(|error| self.unreadable(path, &cause(&error), import)).ok()?;
+        let canonical = self.canonical(path, import)?;
         if let Some(module) = self.loader.files.get(&canonical) {
             return Some(module.clone());
         }
@@ -95,7 +99,7 @@ impl Elaborator<'_> {
             self.output.diagnostics.push(error.note(cycle.join(" -> ")));
             return None;
         }
-        let extension = path.extension().and_then(|extension| extension.to_str()).map(str::to_ascii_lowercase);
+        let extension = extension(path);
         let Some(extension @ ("lfml" | "elf" | "cfg")) = extension.as_deref() else {
             self.unreadable(path, "its name must end in .lfml, .elf or .cfg", import);
             return None;
@@ -103,13 +107,17 @@ impl Elaborator<'_> {
         let file = self.read(path, import)?;
         let origin = if import.is_none() { Origin::Root } else { Origin::Import };
         self.loader.open.push((canonical.clone(), path.to_owned()));
-        let module = Rc::new(lfml_kernel::limits::deep(|| match extension {
+        let module = Rc::new(deep(|| match extension {
             "lfml" => self.ml_module(file, origin),
-            _ => self.signature_module(file, extension == "cfg", origin),
+            _ => self.signature_module(file, &canonical, origin),
         }));
         self.loader.open.pop();
         self.loader.files.insert(canonical, module.clone());
         Some(module)
+    }
+
+    fn canonical(&mut self, path: &Path, mention: Option<Span>) -> Option<PathBuf> {
+        self.files.canonical(path).map_err(|error| self.unreadable(path, &cause(&error), mention)).ok()
     }
 
     fn read(&mut self, path: &Path, mention: Option<Span>) -> Option<FileId> {
@@ -136,30 +144,38 @@ impl Elaborator<'_> {
     }
 
     /// A Twelf file, or the files that a configuration lists, from the empty signature.
-    fn signature_module(&mut self, file: FileId, is_configuration: bool, origin: Origin) -> Module {
+    fn signature_module(&mut self, file: FileId, canonical: &Path, origin: Origin) -> Module {
         let scope = self.within(file, origin, |this| {
-            let members = match is_configuration {
-                true => parse_configuration(&this.sources[file]).into_iter().map(Some).collect(),
-                false => vec![None],
-            };
             let mut scope = LfScope::new();
-            for member in members {
-                let read = |member: Name| this.read(&beside(&this.module.path, &member.text), Some(member.span));
-                // Without one member, the errors in the rest would only be noise.
-                let Some(member) = member.map_or(Some(file), read) else { break };
-                let declarations = parse_signature(&this.sources[member], &mut this.output.diagnostics);
-                this.declare_lf(&declarations, &mut scope, Dialect::Twelf);
-            }
+            this.module.incomplete =
+                this.declare_member(file, &mut scope, &mut FxHashSet::from_iter([canonical.to_owned()])).is_none();
             this.module.lf = scope;
             this.close_families();
             if this.options.require_main && origin == Origin::Root {
-                let error = Diagnostic::error(Span::new(file, 0, 0), "an LF signature is not a program");
-                this.output
-                    .diagnostics
-                    .push(error.help("use `lfml check`, or import it from a `.lfml` file that has a `main`"));
+                let error = Diagnostic::error(Span::new(file, 0, 0), "an LF signature is not a program")
+                    .help("use `lfml check`, or import it from a `.lfml` file that has a `main`");
+                this.output.diagnostics.push(error);
             }
         });
-        Module { lf: scope.lf, ..Module::default() }
+        Module { lf: scope.lf, incomplete: scope.incomplete, ..Module::default() }
+    }
+
+    /// A configuration skips the files already `seen`. It stops at one that cannot be read, since the errors in the
+    /// rest would only be noise.
+    fn declare_member(&mut self, file: FileId, scope: &mut LfScope, seen: &mut FxHashSet<PathBuf>) -> Option<()> {
+        if extension(&self.sources[file].path).as_deref() != Some("cfg") {
+            let declarations = parse_signature(&self.sources[file], &mut self.output.diagnostics);
+            self.declare_lf(&declarations, scope, Dialect::Twelf);
+            return Some(());
+        }
+        for Name { text, span } in parse_configuration(&self.sources[file]) {
+            let path = beside(&self.sources[file].path, &text);
+            if seen.insert(self.canonical(&path, Some(span))?) {
+                let member = self.read(&path, Some(span))?;
+                deep(|| self.declare_member(member, scope, seen))?;
+            }
+        }
+        Some(())
     }
 
     pub(super) fn declare_lf(&mut self, declarations: &[lf::Declaration], scope: &mut LfScope, dialect: Dialect) {

@@ -127,7 +127,8 @@ impl Elaborator<'_> {
     }
 
     fn surplus_parameter(&mut self, partial: &Partial, expected: &Term, span: Span) -> Reported {
-        let ty = self.show(expected);
+        let ty = self.unfold_iterations(expected);
+        let ty = self.show(&ty);
         let error = match &partial.construct {
             Construct::Clauses(name) => Diagnostic::error(span, format!("`{name}` has more parameters than its type"))
                 .label(format!("what is left of the type here is `{ty}`")),

@@ -14,14 +14,28 @@ impl Elaborator<'_> {
             return self.escape(*rigid, found, span);
         }
         let message = if self.is_ml_type(expected) { "mismatched types" } else { "mismatched indices" };
+        if matches!(failure.cause, Cause::Occurs(_)) {
+            self.name_unknown_types(&[expected.clone(), found.clone()]);
+        }
+        let (found, expected) = (&self.unfold_iterations(found), &self.unfold_iterations(expected));
         let mut printer = self.space.printer();
-        let error = printer.mismatch(Diagnostic::error(span, message), expected, found);
+        let error = match failure.woken {
+            Some(_) => Diagnostic::error(span, message).label("this does not fit what came before"),
+            None => printer.mismatch(Diagnostic::error(span, message), expected, found),
+        };
         let error = printer.explain(error, failure);
         let error = self.branch_notes(&mut printer).into_iter().fold(error, Diagnostic::note);
         match self.advice(found, expected, failure) {
             Some(advice) => error.help(advice),
             None => error,
         }
+    }
+
+    /// Tells unknown types apart in a message, as `'_a` and `'_b`.
+    fn name_unknown_types(&mut self, types: &[Term]) {
+        let mut unnamed = self.space.unsolved(types);
+        unnamed.retain(|meta| &*self.space.info(*meta).name == "_" && self.is_ml_type(&Term::atom(*meta)));
+        unnamed.into_iter().zip('a'..='z').for_each(|(meta, letter)| self.space.rename(meta, format!("'_{letter}")));
     }
 
     fn escape(&self, variable: Atom, found: &Term, span: Span) -> Diagnostic {
@@ -79,6 +93,9 @@ impl Elaborator<'_> {
     pub fn hint_polymorphic_argument(&mut self, function: Span, call: Span) {
         let Some(owner) = &self.locals.unsigned else { return };
         let (parameter, owner) = (self.sources.text(function), &owner.text);
+        if parameter == &**owner {
+            return;
+        }
         let inside = |span: Span| span.file == call.file && call.start <= span.start && span.end <= call.end;
         if let Some(error) = self.output.diagnostics.last_mut().filter(|error| error.span.is_some_and(inside))
             && error.message == "mismatched types"
