@@ -39,7 +39,8 @@ let rec same_name one other =
   if is_name_part (peek one) then peek one = peek other && same_name (one + 1) (other + 1)
   else not (is_name_part (peek other))
 
-let unit_key = 0xebbb4f4
+let[@inline] is_unit at =
+  peek at = 'u' && peek (at + 1) = 'n' && peek (at + 2) = 'i' && peek (at + 3) = 't' && not (is_name_part (peek (at + 4)))
 
 let rec parse_type () =
   let domain = parse_type_atom () in
@@ -56,8 +57,8 @@ and parse_type_atom () =
     let inner = parse_type () in
     expect ')';
     inner)
-  else if pack start 0 = unit_key then (
-    skip !cursor;
+  else if is_unit start then (
+    skip (start + 4);
     Unit)
   else malformed start
 

@@ -24,8 +24,6 @@ struct Link<'a, T>(T, Option<&'a Link<'a, T>>);
 /// The key and the position of each binder's name.
 type Scope<'a> = Option<&'a Link<'a, (u64, usize)>>;
 
-const UNIT_KEY: u64 = 0xebbb4f4;
-
 struct Parser<'a> {
     text: &'a [u8],
     at: usize,
@@ -96,7 +94,8 @@ impl<'a> Parser<'a> {
             let inner = self.ty();
             self.expect(b')');
             inner
-        } else if self.name().0 == UNIT_KEY {
+        } else if self.text[self.at..].starts_with(b"unit") && !is_name_part(self.peek(self.at + 4)) {
+            self.skip(self.at + 4);
             None
         } else {
             malformed(self.at)
