@@ -15,7 +15,8 @@ pub const ARENA: &str = "Rust, bump arena";
 pub const COQ: &str = "Coq, extracted";
 
 /// Values of `OCAMLRUNPARAM`: from the default minor heap to one of 2 GB, with ever less work on the major heap.
-const GC_SETTINGS: [&str; 5] = ["s=256k", "s=64k,o=400", "s=1M,o=400", "s=32M,o=400", "s=256M,o=100000"];
+/// OCaml reserves `o` per cent on top of the input's size, so a far larger `o` runs out of memory.
+const GC_SETTINGS: [&str; 5] = ["s=256k", "s=64k,o=400", "s=1M,o=400", "s=32M,o=400", "s=256M,o=2000"];
 
 /// An executable, or the reason why this machine cannot build it.
 pub type Peer = Result<PathBuf, &'static str>;
@@ -85,11 +86,11 @@ pub fn contender(name: &str, peer: &Peer, input: &Path) -> Contender {
     }
 }
 
-/// The OCaml peer, under whichever settings were fastest in one trial on this input.
+/// The OCaml peer, under whichever settings were fastest in up to three trials on this input.
 pub fn tuned(harness: &Harness, peer: &Peer, input: &Path) -> Result<Contender> {
     let Ok(executable) = peer else { return Ok(contender(TUNED_OCAML, peer, input)) };
     let trials = GC_SETTINGS.map(|settings| Contender::new(settings, command(executable, input, settings)));
-    let entries = harness.race_for(1, &trials, Agreement::SameOutput)?;
+    let entries = harness.race_for(harness.runs.min(3), &trials, Agreement::SameOutput)?;
     let times = entries.iter().filter_map(|entry| Some((entry.usage?.cpu_seconds, entry.name.as_str())));
     let best = times.min_by(|a, b| a.0.total_cmp(&b.0)).map_or("", |(_, settings)| settings);
     eprintln!("  the best OCAMLRUNPARAM is {best}");
