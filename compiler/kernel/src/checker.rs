@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::builtin;
 use crate::environment::Environment;
 use crate::error::Result;
+use crate::formation::Memory;
 use crate::program::{Item, Location, Variable};
 use crate::signature::Signature;
 use crate::term::{Atom, Term};
@@ -48,6 +49,7 @@ pub struct Checker {
     signature: Signature,
     /// The type of each top-level value.
     values: FxHashMap<Variable, Term>,
+    memory: Memory,
     items: Vec<Item>,
     witnesses: FxHashMap<Atom, Term>,
 }
@@ -64,6 +66,7 @@ impl Checker {
         let mut checker = Checker {
             signature: Signature::default(),
             values: FxHashMap::default(),
+            memory: Memory::default(),
             witnesses: FxHashMap::default(),
             items: Vec::new(),
         };
@@ -88,7 +91,7 @@ impl Checker {
         match item {
             Item::CloseFamilies => self.signature.closed = self.signature.entries.len(),
             Item::Constant { name, classifier, definition } => {
-                self.signature.declare_constant(name, classifier, definition.as_ref())?;
+                self.signature.declare_constant(name, classifier, definition.as_ref(), &mut self.memory)?;
             }
             Item::Datatypes(datatypes) => self.signature.declare_datatypes(datatypes)?,
             Item::Exception(exception) => self.signature.declare_exception(exception)?,
@@ -99,7 +102,7 @@ impl Checker {
     }
 
     fn check_values(&mut self, define: impl FnOnce(&mut Environment) -> Result<()>) -> Result<Report> {
-        let mut environment = Environment::new(&self.signature, &self.values);
+        let mut environment = Environment::new(&self.signature, &self.values, &mut self.memory);
         define(&mut environment)?;
         let Environment { locals, report, witnesses, .. } = environment;
         self.values.extend(locals);

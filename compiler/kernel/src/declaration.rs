@@ -5,14 +5,22 @@ use rustc_hash::FxHashSet;
 use crate::builtin::{COUNT, EXN};
 use crate::context::Context;
 use crate::error::{Problem, Result, require};
+use crate::formation::Memory;
 use crate::program::{Constructor, Datatype, Part};
 use crate::refinement::{Refined, Refinement, open_constructor, type_parameters};
 use crate::signature::{Entry, Role, Signature};
 use crate::term::{Atom, Binder, Constant, Form, Name, Sort, Term};
 
 impl Signature {
-    pub(crate) fn declare_constant(&mut self, name: &Name, classifier: &Term, definition: Option<&Term>) -> Result<()> {
+    pub(crate) fn declare_constant(
+        &mut self,
+        name: &Name,
+        classifier: &Term,
+        definition: Option<&Term>,
+        memory: &mut Memory,
+    ) -> Result<()> {
         let mut context = Context::new(self);
+        context.checked_closed = Some(memory);
         context.check_classifier(classifier)?;
         let role = match (classifier.kind_sort(), definition) {
             (None, _) => Role::Object,
@@ -31,7 +39,20 @@ impl Signature {
             }
             (None, _) => {}
         }
+        let definition = definition.map(|term| (term.clone(), self.height(term, memory) + 1));
         self.push(name, classifier, definition, role)
+    }
+
+    /// The greatest height of a constant in the term, and at least that of a numeral.
+    fn height(&self, term: &Term, memory: &mut Memory) -> u32 {
+        if let Some(known) = term.is_shared().then(|| memory.heights.get(term)).flatten() {
+            return *known;
+        }
+        let mut height =
+            term.as_constant().and_then(|constant| self.get(constant)).map_or(1, |entry| entry.height.max(1));
+        term.form().for_each_child(|child, _| height = height.max(child.descend(|| self.height(child, memory))));
+        memory.heights.extend(term.is_shared().then(|| (term.clone(), height)));
+        height
     }
 
     pub(crate) fn declare_datatypes(&mut self, datatypes: &[Datatype]) -> Result<()> {
@@ -78,18 +99,12 @@ impl Signature {
         type_parameters(&mut context, &result).map(drop)
     }
 
-    fn push(&mut self, name: &Name, classifier: &Term, definition: Option<&Term>, role: Role) -> Result<()> {
+    fn push(&mut self, name: &Name, classifier: &Term, definition: Option<(Term, u32)>, role: Role) -> Result<()> {
         if self.next_constant().0 >= u32::MAX / 2 {
             return Err(Problem::Limit.into());
         }
-        // A numeral has height 1.
-        let mut highest = 1;
-        if let Some(definition) = definition {
-            definition.for_each_constant(|constant| highest = self.get(constant).map_or(0, |c| c.height).max(highest));
-        }
-        let height = if definition.is_some() { highest + 1 } else { 0 };
-        let (name, classifier, definition) = (name.clone(), classifier.clone(), definition.cloned());
-        self.entries.push(Entry { name, classifier, definition, height, role });
+        let (definition, height) = definition.map_or((None, 0), |(term, height)| (Some(term), height));
+        self.entries.push(Entry { name: name.clone(), classifier: classifier.clone(), definition, height, role });
         Ok(())
     }
 }

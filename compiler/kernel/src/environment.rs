@@ -45,7 +45,7 @@ pub(crate) struct Environment<'a> {
     pub locals: FxHashMap<Variable, Term>,
     /// What has been bound, in order.
     trail: Vec<Bound>,
-    memory: Memory,
+    memory: &'a mut Memory,
     /// The lowest of the kernel's own atoms that is not in scope.
     reserved: u32,
     pub report: Report,
@@ -58,14 +58,18 @@ pub(crate) trait Step: FnOnce(&Refinement, &dyn Scope, &mut dyn FnMut() -> Atom)
 impl<F: FnOnce(&Refinement, &dyn Scope, &mut dyn FnMut() -> Atom) -> Result<Outcome>> Step for F {}
 
 impl<'a> Environment<'a> {
-    pub fn new(signature: &'a Signature, globals: &'a FxHashMap<Variable, Term>) -> Environment<'a> {
+    pub fn new(
+        signature: &'a Signature,
+        globals: &'a FxHashMap<Variable, Term>,
+        memory: &'a mut Memory,
+    ) -> Environment<'a> {
         Environment {
             signature,
             statics: Statics { signature, classifiers: FxHashMap::default(), refinement: Refinement::default() },
             globals,
             locals: FxHashMap::default(),
             trail: Vec::new(),
-            memory: Memory::default(),
+            memory,
             reserved: Atom::RESERVED.0,
             report: Report::default(),
             witnesses: Vec::new(),
@@ -75,7 +79,7 @@ impl<'a> Environment<'a> {
     /// A place to ask one question about terms.
     pub fn terms(&mut self) -> Context<'_> {
         let mut context = Context::new(&self.statics);
-        context.checked_closed = Some(&mut self.memory);
+        context.checked_closed = Some(self.memory);
         context
     }
 

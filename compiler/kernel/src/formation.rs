@@ -10,12 +10,15 @@ use crate::context::Context;
 use crate::error::{Problem, Result, malformed, require};
 use crate::term::{Binder, Form, Sort, Term};
 
-/// The classifiers of shared closed terms that have been checked.
+/// What is known about shared terms that have been checked.
 #[derive(Default)]
 pub(crate) struct Memory {
+    /// Of closed terms only.
     classifiers: FxHashMap<Term, Term>,
     /// The terms with atoms, which hold only until their scope ends.
     scoped: Vec<Term>,
+    /// The greatest height of a constant in each of some shared terms.
+    pub heights: FxHashMap<Term, u32>,
 }
 
 impl Memory {

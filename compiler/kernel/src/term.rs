@@ -105,7 +105,7 @@ struct Node {
     /// One more than the highest atom, saturating.
     atoms: u32,
     size: u32,
-    hash: u32,
+    hash: u64,
     sort: Option<Sort>,
 }
 
@@ -114,6 +114,9 @@ const SMALL: u32 = 48;
 
 thread_local! {
     static NODES_BUILT: Cell<u64> = const { Cell::new(0) };
+    /// The commonest leaves are shared: the lowest indices, and the two sorts.
+    static INDICES: [Term; 256] = std::array::from_fn(|index| Term::new(Form::Bound(index as u32)));
+    static SORTS: [Term; 2] = [Sort::Lf, Sort::Ml].map(|sort| Term::new(Form::Sort(sort)));
 }
 
 /// How many nodes this thread has built: the clock by which work is limited.
@@ -181,7 +184,7 @@ impl Term {
                 loose = loose.max(child.0.loose.saturating_sub(binders));
                 atoms = atoms.max(child.0.atoms);
                 size = size.saturating_add(child.0.size);
-                hash = mix(hash, u64::from(child.0.hash));
+                hash = mix(hash, child.0.hash);
             }),
         }
         let sort = match &form {
@@ -189,8 +192,7 @@ impl Term {
             Form::Bind { binder: Binder::Pi, body, .. } => body.0.sort,
             _ => None,
         };
-        // Without the size, the hashes down a long chain would repeat.
-        Term(Rc::new(Node { form, loose, atoms, size, hash: (mix(hash, u64::from(size)) >> 32) as u32, sort }))
+        Term(Rc::new(Node { form, loose, atoms, size, hash, sort }))
     }
 
     /// The sort that a kind ends in, and `None` for any other term. Nothing abbreviates a kind.
@@ -256,7 +258,7 @@ impl Term {
     }
 
     pub fn bound(index: u32) -> Term {
-        Term::new(Form::Bound(index))
+        INDICES.with(|shared| shared.get(index as usize).cloned()).unwrap_or_else(|| Term::new(Form::Bound(index)))
     }
 
     pub fn atom(atom: Atom) -> Term {
@@ -268,7 +270,7 @@ impl Term {
     }
 
     pub fn sort(sort: Sort) -> Term {
-        Term::new(Form::Sort(sort))
+        SORTS.with(|shared| shared[sort as usize].clone())
     }
 
     /// Joins spines, and does not reduce.
@@ -384,7 +386,7 @@ impl Eq for Term {}
 
 impl Hash for Term {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u32(self.0.hash);
+        state.write_u64(self.0.hash);
     }
 }
 
