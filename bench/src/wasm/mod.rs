@@ -1,5 +1,6 @@
 //! The certified WebAssembly validator against the unverified ones.
 
+mod mutate;
 pub mod mutations;
 mod packages;
 pub mod peer;

@@ -2,26 +2,19 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
-use wasmparser::{Parser, Payload};
 
+use super::mutate::{Original, PREAMBLE_BYTES};
 use super::{SOURCE, peer};
 use crate::harness::Harness;
 use crate::report::Report;
 
 const SMALL_BYTES: usize = 20_000;
 const FILES_PER_RUN: usize = 1_000;
-const PREAMBLE_BYTES: usize = 8;
-
-/// The opcodes of control, parametric, variable and reference instructions, and the codes of types.
-const TELLING_BYTES: &[u8] =
-    b"\x00\x01\x02\x03\x04\x05\x0b\x0c\x0d\x0e\x0f\x10\x11\x1a\x1b\x1c\x20\x21\x22\x23\x24\x25\x26\
-      \x40\x41\x42\x6f\x70\x7c\x7d\x7e\x7f\xd0\xd1\xd2\xfc";
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -61,7 +54,7 @@ pub fn run(harness: &Harness, options: Options) -> Result<Report> {
 }
 
 /// The small modules that are well formed. An invalid one is often a byte away from an unusual valid one.
-fn read_suite(path: &Path) -> Result<Vec<Vec<u8>>> {
+fn read_suite(path: &Path) -> Result<Vec<Original>> {
     let text = fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
     let mut modules = Vec::new();
     for (number, line) in text.lines().enumerate().skip(1) {
@@ -69,7 +62,7 @@ fn read_suite(path: &Path) -> Result<Vec<Vec<u8>>> {
             format!("{}:{}: expected a name, a verdict and bytes in hex", path.display(), number + 1)
         })?;
         if verdict != "malformed" && (PREAMBLE_BYTES + 1..SMALL_BYTES).contains(&module.len()) {
-            modules.push(module);
+            modules.extend(Original::new(module));
         }
     }
     ensure!(!modules.is_empty(), "{} holds no small, well-formed module", path.display());
@@ -82,50 +75,9 @@ fn read_case(line: &str) -> Option<(&str, Vec<u8>)> {
     Some((verdict, (0..digits.len()).step_by(2).map(byte).collect::<Option<_>>()?))
 }
 
-/// Half of the mutants differ inside a function body, and most keep their length, so that they get past the decoder.
-fn mutant(originals: &[Vec<u8>], rng: &mut Rng) -> Vec<u8> {
-    let original = &originals[rng.usize(..originals.len())];
-    let whole = PREAMBLE_BYTES..original.len();
-    let region = rng.choice(bodies(original)).filter(|_| rng.bool()).unwrap_or(whole);
-    loop {
-        let mut module = original.clone();
-        for _ in 0..rng.usize(..4).max(1) {
-            overwrite(&mut module[region.clone()], rng);
-        }
-        let at = rng.usize(region.clone());
-        match rng.usize(..40) {
-            0 => module.truncate(at),
-            1 => drop(module.remove(at)),
-            2 => module.insert(at, rng.u8(..)),
-            3 => drop(module.splice(at..=at, [0xff, 0xff, 0xff, 0xff, 0x0f])),
-            _ => {}
-        }
-        if module != *original {
-            return module;
-        }
-    }
-}
-
-fn overwrite(region: &mut [u8], rng: &mut Rng) {
-    let (at, other) = (rng.usize(..region.len()), rng.usize(..region.len()));
-    match rng.usize(..7) {
-        0 => region[at] = rng.u8(..),
-        1 => region[at] ^= 1 << rng.u8(..8),
-        2 => region[at] = region[at].wrapping_add(1),
-        3 => region[at] = region[at].wrapping_sub(1),
-        4 => region[at] = TELLING_BYTES[rng.usize(..TELLING_BYTES.len())],
-        // `unreachable`, after which the stack is polymorphic.
-        5 => region[at] = 0,
-        _ => region.swap(at, other),
-    }
-}
-
-fn bodies(module: &[u8]) -> Vec<Range<usize>> {
-    let body = |payload| match payload {
-        Payload::CodeSectionEntry(body) => Some(body.range().start as usize..body.range().end as usize),
-        _ => None,
-    };
-    Parser::new(0).parse_all(module).map_while(Result::ok).filter_map(body).filter(|range| !range.is_empty()).collect()
+fn mutant(originals: &[Original], rng: &mut Rng) -> Vec<u8> {
+    let [original, donor] = [(); 2].map(|()| &originals[rng.usize(..originals.len())]);
+    original.mutant(donor, rng)
 }
 
 /// What the validator prints after each module's name.

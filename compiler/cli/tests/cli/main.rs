@@ -13,3 +13,4 @@ mod native;
 mod random;
 mod support;
 mod usage;
+mod wasm;

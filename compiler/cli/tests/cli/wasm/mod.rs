@@ -1,0 +1,5 @@
+//! The WebAssembly validator of `examples/wasm`.
+
+mod breakage;
+mod encode;
+mod verdicts;
