@@ -84,6 +84,10 @@ fn encodings(validator: &Validator) {
     validator.says(body("fd0c"), "unsupported: needs the SIMD proposal at offset 53");
     validator.says(body("1200"), "unsupported: needs the tail call proposal");
     validator.says(module(&[section(5, &[hex("04 01")])]), "unsupported: needs the memory64 proposal");
+    validator.says(body("3f01 1a"), "malformed: zero byte expected");
+    let two_memories = section(5, &[hex("00 01"), hex("00 01")]);
+    let (types, code) = (section(1, &[hex("60 00 01 7f")]), section(10, &[hex("04 00 3f01 0b")]));
+    validator.says(module(&[types, section(3, &[vec![0]]), two_memories, code]), "unsupported: needs the multi-memory");
 }
 
 fn large_modules(validator: &Validator) {
