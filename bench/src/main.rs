@@ -7,6 +7,7 @@ mod inputs;
 mod peers;
 mod process;
 mod report;
+mod twelf;
 mod wasm;
 mod workloads;
 
@@ -40,6 +41,8 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Suite {
+    /// Times `lfml check` on Twelf signatures
+    Twelf(twelf::Options),
     /// Races the WebAssembly validator against wasmparser and wabt
     Wasm(wasm::Options),
     /// Compares the WebAssembly validator's verdicts with wasmparser's on mutated modules
@@ -55,6 +58,7 @@ fn main() -> Result<()> {
     let harness = || Harness::new(options);
     let report = match suite {
         None => compiled_programs(&harness()?, &only)?,
+        Some(Suite::Twelf(options)) => twelf::run(&harness()?, options)?,
         Some(Suite::Wasm(options)) => wasm::run(&harness()?, options)?,
         Some(Suite::WasmMutations(options)) => wasm::mutations::run(&harness()?, options)?,
         Some(Suite::Wasmparser { module }) => return wasm::peer::validate_file(&module),

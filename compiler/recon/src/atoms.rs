@@ -140,6 +140,20 @@ impl Workspace {
         term.head().as_atom().filter(|atom| self.info(*atom).is_unsolved())
     }
 
+    /// The free variable whose classifier this metavariable is, or is a part of.
+    pub(crate) fn variable_typed_by(&self, meta: Atom) -> Option<Atom> {
+        let span = self.info(meta).span;
+        let is_typed = |info: &AtomInfo| {
+            info.standing == Standing::Rigid
+                && info.span == span
+                && info
+                    .classifier
+                    .as_atom()
+                    .is_some_and(|root| self.info(root).is_meta() && self.info(root).span == span)
+        };
+        self.atoms.iter().rposition(is_typed).map(|position| Atom(position as u32))
+    }
+
     /// A metavariable that may depend on all the binders entered, applied to them.
     pub(crate) fn local_meta(&mut self, standing: Standing, name: Name, classifier: Term, span: Span) -> Term {
         let raised = bind_all(Binder::Pi, &self.locals, classifier);

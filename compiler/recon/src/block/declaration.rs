@@ -6,7 +6,6 @@ use lfml_kernel::{Problem, Scope};
 use lfml_syntax::{Diagnostic, Name, Span, Symbol, lf};
 use rustc_hash::FxHashMap;
 
-use crate::atoms::Standing;
 use crate::scope::LfScope;
 use crate::text::{Hole, Names, Rejection, Result, too_much_work};
 use crate::workspace::Workspace;
@@ -98,16 +97,13 @@ impl Workspace {
             self.wake_or_reject()?;
         }
         self.refuel();
-        let own = &self.atoms[first.0 as usize..];
-        if let Some(family) = own.iter().find(|info| info.is_unsolved() && self.is_lf_kind(&info.classifier)) {
-            let variable = own.iter().find(|info| info.standing == Standing::Rigid && info.span == family.span);
-            let (message, help) = match variable {
-                Some(info) => {
-                    (format!("the type of `{}` is not determined", info.name), format!("`({} : …)`", info.name))
-                }
+        let is_family = |atom: &Atom| self.info(*atom).is_unsolved() && self.is_lf_kind(&self.info(*atom).classifier);
+        if let Some(family) = (first.0..self.next_atom().0).map(Atom).find(is_family) {
+            let (message, help) = match self.variable_typed_by(family).map(|variable| &self.info(variable).name) {
+                Some(name) => (format!("the type of `{name}` is not determined"), format!("`({name} : …)`")),
                 None => ("the type here is not determined".to_owned(), "`{x : …}` or `(M : …)`".to_owned()),
             };
-            let error = Diagnostic::error(family.span, message).label("nothing in the declaration fixes it");
+            let error = Diagnostic::error(self.info(family).span, message).label("nothing in the declaration fixes it");
             return Err(error.help(format!("write the type: {help}")).into());
         }
         self.printer().unresolved(&self.leftovers()).map_or(Ok(()), |error| Err(error.into()))

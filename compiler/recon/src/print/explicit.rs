@@ -112,9 +112,9 @@ impl<'a> ExplicitPrinter<'a> {
     }
 
     fn write_binder(&mut self, binder: Binder, name: &str, domain: &Term, body: &Term) {
-        if binder == Binder::Pi && name == "_" && !body.mentions_bound(0) {
+        if binder != Binder::Lambda && !body.mentions_bound(0) {
             self.write(domain, Level::Application);
-            self.out.push_str(" -> ");
+            self.out.push_str(if binder == Binder::Pi { " -> " } else { " × " });
             self.naming.enter_unnamed();
         } else {
             let stem = if name == "_" { "x" } else { name };

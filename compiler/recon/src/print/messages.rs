@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use lfml_kernel::Scope;
-use lfml_kernel::term::{Constant, Term};
+use lfml_kernel::term::{Atom, Constant, Term};
 use lfml_syntax::{Diagnostic, Span};
 
 use super::{Marked, Printer};
@@ -46,25 +46,32 @@ impl Printer<'_> {
             }
             diagnostic = diagnostic.marked_note("an equation that was left open now fails: ", text, marks);
         }
-        let mut subject = |meta| match self.atom(meta).as_str() {
-            "_" if self.workspace.is_kind(&self.workspace.info(meta).classifier) => "an inferred type".to_owned(),
-            "_" => "an inferred term".to_owned(),
-            name => format!("`{name}`"),
-        };
         match &failure.cause {
             Cause::Clash => diagnostic,
-            Cause::Occurs(meta) => diagnostic.note(format!("{} would have to contain itself", subject(*meta))),
+            Cause::Occurs(meta) => diagnostic.note(format!("{} would have to contain itself", self.subject(*meta))),
             Cause::Escape { meta, rigid } => {
-                let (subject, name, span) = (subject(*meta), self.atom(*rigid), self.workspace.info(*rigid).span);
+                let (subject, name, span) = (self.subject(*meta), self.atom(*rigid), self.workspace.info(*rigid).span);
                 if span != Span::default() {
                     diagnostic = diagnostic.secondary(span, format!("`{name}` is bound here"));
                 }
                 diagnostic.note(format!("`{name}` would escape its scope: {subject} is fixed outside it"))
             }
             Cause::Dependency { meta, variable } => diagnostic
-                .note(format!("{} would have to mention `{variable}`, which is not in its scope", subject(*meta)))
+                .note(format!("{} would have to mention `{variable}`, which is not in its scope", self.subject(*meta)))
                 .help(format!("a free variable depends on `{variable}` only if it is applied to it")),
             Cause::Limit => diagnostic.note("the limit on the work for one equation was reached"),
+        }
+    }
+
+    /// How a sentence refers to a metavariable.
+    fn subject(&mut self, meta: Atom) -> String {
+        match (self.atom(meta).as_str(), self.workspace.variable_typed_by(meta)) {
+            ("_", Some(variable)) => format!("the type of `{}`", self.atom(variable)),
+            ("_", None) if self.workspace.is_kind(&self.workspace.info(meta).classifier) => {
+                "an inferred type".to_owned()
+            }
+            ("_", None) => "an inferred term".to_owned(),
+            (name, _) => format!("`{name}`"),
         }
     }
 

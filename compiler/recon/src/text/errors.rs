@@ -54,7 +54,10 @@ impl<'t> Reader<'_, 't> {
         let is_open = |classifier| workspace.flexible_head(&workspace.target(classifier)).is_some();
         let missing = self.arity(found).saturating_sub(self.arity(expected));
         let error = match (workspace.is_lf_kind(expected), workspace.is_lf_kind(found)) {
-            _ if failure.woken.is_some() => Diagnostic::error(span, "type mismatch"),
+            _ if failure.woken.is_some() => {
+                let error = Diagnostic::error(span, "type mismatch").label("this settles an unknown");
+                return self.printer().explain(error, failure);
+            }
             (true, false) if is_open(found) => return self.variable_as_family(span, piece),
             (true, false) => {
                 let error = Diagnostic::error(span, "expected a type, and found an object");
@@ -73,7 +76,19 @@ impl<'t> Reader<'_, 't> {
             2.. if !is_open(expected) => error.label(format!("this needs {missing} more arguments")),
             _ => error,
         };
+        let error = match self.first_use(piece).filter(|first| !span.range().contains(&(first.start as usize))) {
+            Some(first) => error.secondary(first, "its type was inferred from here on"),
+            None => error,
+        };
         self.with_both_sides(error, expected, found, failure)
+    }
+
+    /// Where the variable at the head of a piece was first met, if its type was not written.
+    fn first_use(&self, piece: Option<Piece>) -> Option<Span> {
+        let name = head_name(piece?);
+        let variable = self.variable(&name).filter(|_| !self.is_bound(&name))?.as_atom()?;
+        let classifier = self.workspace.info(variable).classifier.as_atom()?;
+        (self.workspace.variable_typed_by(classifier) == Some(variable)).then(|| self.workspace.info(variable).span)
     }
 
     pub(super) fn with_both_sides(
@@ -94,11 +109,7 @@ impl<'t> Reader<'_, 't> {
     }
 
     fn variable_as_family(&self, span: Span, piece: Option<Piece>) -> Diagnostic {
-        let name = match piece {
-            Some(Piece::Text(lf::Term { form: lf::Form::Sequence(items), .. })) => spelling(&items[0]),
-            Some(Piece::Text(text)) => spelling(text),
-            _ => String::new(),
-        };
+        let name = piece.map(head_name).unwrap_or_default();
         if name.is_empty() {
             return Diagnostic::error(span, "expected a type, and found an object");
         }
@@ -124,10 +135,7 @@ impl<'t> Reader<'_, 't> {
         taken: usize,
         found: &Term,
     ) -> Diagnostic {
-        let name = match head {
-            Piece::Text(text) | Piece::Operator(text) => spelling(text),
-            Piece::Node(_) => String::new(),
-        };
+        let name = head_name(head);
         let subject = if name.is_empty() { "this term".to_owned() } else { format!("`{name}`") };
         let message = match taken {
             0 => format!("{subject} takes no argument"),
@@ -139,5 +147,14 @@ impl<'t> Reader<'_, 't> {
         Diagnostic::error(self.span(extra), message)
             .label("one argument too many")
             .secondary(self.span(head), format!("{so_far} has {sort} `{}`", self.printer().lf(found)))
+    }
+}
+
+/// The name that a piece starts with, or nothing.
+fn head_name(piece: Piece) -> String {
+    match piece {
+        Piece::Text(lf::Term { form: lf::Form::Sequence(items), .. }) => spelling(&items[0]),
+        Piece::Text(text) | Piece::Operator(text) => spelling(text),
+        Piece::Node(_) => String::new(),
     }
 }

@@ -1,0 +1,10 @@
+//! Reconstruction through its public interface.
+
+mod blocks;
+mod embedded;
+mod growth;
+mod messages;
+mod printing;
+mod properties;
+mod signatures;
+mod support;
