@@ -111,6 +111,11 @@ impl Workspace {
     }
 
     pub fn set_atom_level(&mut self, atom: Atom, level: u32) {
+        self.change_level(atom, level);
+        self.agenda.notify(atom);
+    }
+
+    pub(crate) fn change_level(&mut self, atom: Atom, level: u32) {
         let earlier = std::mem::replace(&mut self.info_mut(atom).level, level);
         if level > earlier {
             self.summaries = Summaries::default();

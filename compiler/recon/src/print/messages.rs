@@ -65,11 +65,10 @@ impl Printer<'_> {
 
     /// How a sentence refers to a metavariable.
     fn subject(&mut self, meta: Atom) -> String {
+        let is_type = self.is_ml(&Term::atom(meta)) || self.workspace.is_kind(&self.workspace.info(meta).classifier);
         match (self.atom(meta).as_str(), self.workspace.variable_typed_by(meta)) {
             ("_", Some(variable)) => format!("the type of `{}`", self.atom(variable)),
-            ("_", None) if self.workspace.is_kind(&self.workspace.info(meta).classifier) => {
-                "an inferred type".to_owned()
-            }
+            ("_", None) if is_type => "an inferred type".to_owned(),
             ("_", None) => "an inferred term".to_owned(),
             (name, _) => format!("`{name}`"),
         }

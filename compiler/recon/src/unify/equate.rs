@@ -80,7 +80,8 @@ impl<'a> Unifier<'a> {
             return self.equate(&left, &right);
         }
         if self.workspace.is_blocked_iteration(left) || self.workspace.is_blocked_iteration(right) {
-            return self.postpone(left, right);
+            let is_solved = self.holds_already(|trial| trial.equate_alike(left, right));
+            return if is_solved { Ok(()) } else { self.postpone(left, right) };
         }
         self.equate_alike(left, right)
     }
@@ -156,6 +157,17 @@ impl<'a> Unifier<'a> {
         [Side::First, Side::Second]
             .into_iter()
             .try_for_each(|side| self.equate(&Term::project(side, left.clone()), &Term::project(side, right.clone())))
+    }
+
+    /// Whether an equation holds without solving or postponing anything.
+    pub fn holds_already(&mut self, equate: impl FnOnce(&mut Unifier) -> Result<(), Cause>) -> bool {
+        let (before, ready) = (self.workspace.checkpoint(), self.workspace.agenda.ready.len());
+        let outcome = deep(|| self.workspace.spend() && equate(&mut Unifier::new(self.workspace, self.span)).is_ok());
+        let is_unchanged = self.workspace.checkpoint() == before;
+        self.workspace.rollback(before);
+        // Otherwise two such equations would wake each other for ever.
+        self.workspace.agenda.ready.truncate(ready);
+        outcome && is_unchanged
     }
 
     pub fn postpone(&mut self, left: &Term, right: &Term) -> Result<(), Cause> {

@@ -150,7 +150,9 @@ impl Unifier<'_> {
         let mut keep = Vec::new();
         for (position, (one, other)) in left_arguments.iter().zip(right_arguments).enumerate() {
             match (self.workspace.argument(one), self.workspace.argument(other)) {
-                (Argument::Other, _) | (_, Argument::Other) if self.are_equal(left_arguments, right_arguments) => {
+                (Argument::Other, _) | (_, Argument::Other)
+                    if self.holds_already(|trial| trial.equate_arguments(left_arguments, right_arguments)) =>
+                {
                     return Ok(());
                 }
                 (Argument::Other, _) | (_, Argument::Other) => {
@@ -182,16 +184,5 @@ impl Unifier<'_> {
             Root::Rigid(_) => Some(true),
         };
         variables.iter().map(is_visible).collect::<Option<Vec<bool>>>().filter(|keep| keep.contains(&false))
-    }
-
-    /// Whether the terms are equal already, without solving or postponing anything.
-    fn are_equal(&mut self, left: &[Term], right: &[Term]) -> bool {
-        let (before, ready) = (self.workspace.checkpoint(), self.workspace.agenda.ready.len());
-        let outcome = deep(|| Unifier::new(self.workspace, self.span).equate_arguments(left, right));
-        let is_unchanged = self.workspace.checkpoint() == before;
-        self.workspace.rollback(before);
-        // Otherwise two such equations would wake each other for ever.
-        self.workspace.agenda.ready.truncate(ready);
-        outcome.is_ok() && is_unchanged
     }
 }

@@ -195,17 +195,22 @@ impl<'a> Inversion<'a> {
         if own_level <= level {
             return Ok(());
         }
-        self.workspace.set_atom_level(meta, level);
+        // Lowering would rule out the solutions that mention an argument.
+        if self.pattern.rigid_atoms().any(|rigid| self.workspace.info(rigid).level <= own_level) {
+            return Err(Obstacle::Stuck);
+        }
+        self.workspace.change_level(meta, level);
         let closed = Pattern::default();
         let inversion = Inversion::new(self.workspace, meta, &closed, &[], &[], self.span);
         match deep(|| Inversion { may_defer: false, ..inversion }.run(&classifier)) {
             Ok(lowered) => {
                 self.workspace.info_mut(meta).classifier = lowered;
                 self.workspace.trail.push(Change::Classifier(meta, classifier));
+                self.workspace.agenda.notify(meta);
                 Ok(())
             }
             Err(obstacle) => {
-                self.workspace.set_atom_level(meta, own_level);
+                self.workspace.change_level(meta, own_level);
                 Err(obstacle)
             }
         }

@@ -79,6 +79,10 @@ impl Pattern {
         self.leaves.iter().any(|leaf| path.leads_to(&leaf.path).is_some())
     }
 
+    pub fn rigid_atoms(&self) -> impl Iterator<Item = Atom> {
+        self.leaves.iter().filter_map(|leaf| if let Root::Rigid(atom) = leaf.path.root { Some(atom) } else { None })
+    }
+
     fn overlaps(&self, path: &Path) -> bool {
         self.leaves.iter().any(|leaf| path.leads_to(&leaf.path).or(leaf.path.leads_to(path)).is_some())
     }

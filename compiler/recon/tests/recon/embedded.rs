@@ -86,6 +86,18 @@ fn only_a_deeper_variable_is_a_pattern_argument() {
 }
 
 #[test]
+fn a_pattern_waits_for_an_unknown_that_may_become_its_argument() {
+    let mut session = block("");
+    let function = session.meta("F", "nat -> nat");
+    session.workspace.set_level(1);
+    session.rigid("K", "nat");
+    session.meta("N", "nat");
+    session.unify("F K", "s N").unwrap();
+    session.unify("N", "K").unwrap();
+    assert_eq!(session.value(function), "[x] s x");
+}
+
+#[test]
 fn rollback_restores_solutions_and_waiting_equations() {
     let mut session = block("");
     let function = session.meta("F", "nat -> nat");
@@ -156,6 +168,12 @@ fn an_iteration_waits_for_its_count() {
     let (int, base) = (Term::constant(INT), session.type_meta());
     let iteration = Term::new(Form::Iter { count: count.clone(), step: Term::constant(OPTION), base: base.clone() });
     session.unify_terms(&iteration, &option(&option(&int))).unwrap();
+    let alias = session.type_meta();
+    session
+        .unify_terms(&iteration, &iteration.substitute(|atom| (Some(atom) == base.as_atom()).then(|| alias.clone())))
+        .unwrap();
+    assert_eq!(session.workspace.leftovers().len(), 2);
+    session.unify_terms(&alias, &base).unwrap();
     assert_eq!(session.workspace.leftovers().len(), 1);
     session.unify_terms(&count, &Term::new(Form::Numeral(1))).unwrap();
     assert_eq!(session.show(&base), "Option Int");
