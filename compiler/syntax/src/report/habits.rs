@@ -40,7 +40,9 @@ pub(super) fn foreign_construct(stop: &Stop) -> Option<Diagnostic> {
 }
 
 pub(super) fn advice(stop: &Stop) -> Option<Advice> {
-    naming(stop).or_else(|| declarations(stop).or_else(|| phrases(stop)).map(Advice::from))
+    type_argument(stop)
+        .or_else(|| naming(stop))
+        .or_else(|| declarations(stop).or_else(|| phrases(stop)).map(Advice::from))
 }
 
 fn capitalized(word: &str) -> Advice {
@@ -48,10 +50,30 @@ fn capitalized(word: &str) -> Advice {
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
+/// A lower-case name or a number where a type's argument is due.
+fn type_argument(stop: &Stop) -> Option<Advice> {
+    let word = stop.spelling(stop.found);
+    let before =
+        stop.before.split_last().filter(|(last, _)| last.kind == OpenParen).map_or(stop.before, |(_, rest)| rest);
+    let is_argument = matches!(before.last()?.kind, Upper | CloseBracket) && is_in_type(stop);
+    if !is_argument || !matches!(stop.found.kind, Lower | Integer) || is_container(word) {
+        return None;
+    }
+    Some(match word {
+        "int" | "bool" | "char" | "string" => format!("types start in upper case: `{}`", capitalized(word)),
+        _ if before.len() < stop.before.len() => format!("an index goes in square brackets: `[{word} …]`"),
+        _ if stop.found.kind == Integer => format!("an index goes in square brackets: `[{word}]`"),
+        _ => format!("an index goes in square brackets, `[{word}]`, and a type variable has a quote, `'{word}`"),
+    })
+}
+
+fn is_container(word: &str) -> bool {
+    matches!(word, "list" | "option" | "array" | "ref")
+}
+
 /// The case of names, and the order of type application.
 fn naming(stop: &Stop) -> Option<Advice> {
     let (word, phrase) = (stop.spelling(stop.found), stop.expected.phrase);
-    let is_container = |word| matches!(word, "list" | "option" | "array" | "ref");
     let prefix = |container, element| {
         let (container, element) = (capitalized(container), capitalized(element));
         format!("type application is prefix, and types start in upper case: `{container} {element}`")
@@ -174,8 +196,20 @@ fn phrases(stop: &Stop) -> Option<&'static str> {
 
 /// Whether the tokens since the last `:` or `of` could all belong to a type.
 fn is_in_type(stop: &Stop) -> bool {
-    let of_type = |kind: &TokenKind| matches!(kind, Upper | TypeVariable | OpenParen | CloseParen | Star | Arrow | Dot);
-    matches!(stop.before.iter().rev().map(|token| token.kind).find(|kind| !of_type(kind)), Some(Colon | Of))
+    let mut depth = 0;
+    let mut outside_indices = stop.before.iter().rev().map(|token| token.kind).filter(|kind| {
+        let was_inside = depth > 0;
+        depth +=
+            i32::from(matches!(kind, CloseBracket | CloseBrace)) - i32::from(matches!(kind, OpenBracket | OpenBrace));
+        !was_inside && depth <= 0
+    });
+    let of_type =
+        |kind: &TokenKind| matches!(kind, Upper | TypeVariable | OpenParen | CloseParen | Star | Arrow | Dot | Bang);
+    match outside_indices.find(|kind| !of_type(kind)) {
+        Some(Equal) => stop.before.iter().take(2).any(|token| token.kind == Type),
+        Some(Of) => stop.innermost().is_none_or(|opener| opener.kind != Case),
+        last => last == Some(Colon),
+    }
 }
 
 impl Stop<'_> {
