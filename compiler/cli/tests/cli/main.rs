@@ -11,6 +11,8 @@ mod library;
 mod lowering;
 mod native;
 mod random;
+mod soundness;
 mod support;
+mod trust;
 mod usage;
 mod wasm;
