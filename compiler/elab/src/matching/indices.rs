@@ -40,8 +40,20 @@ impl Elaborator<'_> {
             }
             _ => {
                 let mut free = self.free(Unknown::Inferred);
-                let written = self.check_lf(text, classifier, &mut free)?;
-                self.test_index(IndexTest { written, actual: index.clone(), span }, draft)?;
+                // A kept object may teach something about the indices of its own family, so the text may be of any of them.
+                let family = self.space.whnf(classifier);
+                let (head, indices) = family.spine();
+                let general = match head.as_constant().filter(|_| self.kept_variable(index).is_some()) {
+                    Some(constant) => self.unknown_arguments(&self.classifier(constant), indices.len(), span).0,
+                    None => indices.to_vec(),
+                };
+                let written = self.check_lf(text, &Term::apply(head.clone(), general.clone()), &mut free)?;
+                let position = if head_constant(&self.space.whnf(&written)).is_some() { 0 } else { indices.len() };
+                let mut pairs: Vec<(Term, Term)> = general.into_iter().zip(indices.iter().cloned()).collect();
+                pairs.insert(position, (written, index.clone()));
+                for (written, actual) in pairs.into_iter().filter(|(written, actual)| written != actual) {
+                    self.test_index(IndexTest { written, actual, span }, draft)?;
+                }
                 self.bind_pattern_variables(free);
                 Ok(())
             }

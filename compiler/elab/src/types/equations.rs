@@ -80,7 +80,9 @@ impl Elaborator<'_> {
         let [left, right] = [&equation.left, &equation.right].map(|side| side.instantiate_many(&variables));
         let (left, right) = (self.space.whnf(&left), self.space.whnf(&right));
         let guessed = match (left.form(), right.form()) {
-            (Form::Iter { count: m, .. }, Form::Iter { count: n, .. }) => self.makes_progress(m, n, span),
+            (Form::Iter { count: m, step: f, base: a }, Form::Iter { count: n, step: g, base: b }) => {
+                self.makes_progress(&[(m, n), (f, g), (a, b)], span)
+            }
             _ => self.guess_function(&left, &right, span) || self.guess_function(&right, &left, span),
         };
         self.space.set_refinement(refinement);
@@ -100,7 +102,7 @@ impl Elaborator<'_> {
             let function = Term::apply(other_head.clone(), others[..kept].iter().cloned());
             let checkpoint = self.space.checkpoint();
             if classifier_of(&self.space, &function).is_ok_and(|found| self.unifies(&found, &kind, span))
-                && self.makes_progress(head, &function, span)
+                && self.makes_progress(&[(head, &function)], span)
             {
                 return true;
             }
@@ -112,13 +114,14 @@ impl Elaborator<'_> {
             Some(Term::bound(depth + index as u32))
         });
         let function = self.lambdas(&kind, arguments.len(), body);
-        self.makes_progress(head, &function, span)
+        self.makes_progress(&[(head, &function)], span)
     }
 
-    /// Unifies an unknown with a term, unless the equation would only wait.
-    fn makes_progress(&mut self, left: &Term, right: &Term, span: Span) -> bool {
+    /// Makes each pair equal, unless they all are already or one would only wait.
+    fn makes_progress(&mut self, pairs: &[(&Term, &Term)], span: Span) -> bool {
         let checkpoint = self.space.checkpoint();
-        let solved = !self.are_equal(left, right) && self.unifies(left, right, span) && self.are_equal(left, right);
+        let solved = !pairs.iter().all(|(left, right)| self.are_equal(left, right))
+            && pairs.iter().all(|(left, right)| self.unifies(left, right, span) && self.are_equal(left, right));
         if !solved {
             self.space.rollback(checkpoint);
         }
