@@ -28,7 +28,7 @@ pub enum Listing {
 
 #[derive(Debug, Default)]
 pub struct Elaboration {
-    /// In the order in which they were found.
+    /// A file's own follow those of its imports.
     pub diagnostics: Vec<Diagnostic>,
     /// Whether the root file itself could not be read; the one diagnostic says why.
     pub unreadable: bool,

@@ -114,6 +114,9 @@ pub struct Locals {
     pub tainted: bool,
 }
 
+/// A suggestion searches every name in scope, so none is made after this many diagnostics.
+const MOST_SUGGESTIONS: usize = 100;
+
 /// One of the three ML name spaces.
 struct Space<T> {
     noun: &'static str,
@@ -169,13 +172,17 @@ impl Elaborator<'_> {
                 .secondary(*declared, "declared `private` or `opaque` here");
         }
         let names = module.map_or(&self.module.names, |module| &module.names);
-        let locals = self.locals.values.keys().filter(|_| module.is_none() && noun == VALUES.noun);
-        let mut candidates: Vec<&str> = (space.table)(names).keys().chain(locals).map(|name| &**name).collect();
-        candidates.sort_unstable();
+
         let error = match &path.module {
             Some(module) => Diagnostic::error(*span, format!("the module `{}` has no {noun} `{text}`", module.text)),
             None => Diagnostic::error(*span, format!("unknown {noun} `{text}`")).label("not in scope"),
         };
+        if self.output.diagnostics.len() > MOST_SUGGESTIONS {
+            return error;
+        }
+        let locals = self.locals.values.keys().filter(|_| module.is_none() && noun == VALUES.noun);
+        let mut candidates: Vec<&str> = (space.table)(names).keys().chain(locals).map(|name| &**name).collect();
+        candidates.sort_unstable();
         let is_lf =
             module.is_none() && (self.module.lf.constant(text).is_some() || self.locals.indices.contains_key(text));
         let same_letters = candidates.iter().copied().find(|candidate| candidate.eq_ignore_ascii_case(text));

@@ -188,6 +188,7 @@ impl Elaborator<'_> {
         if self.loader.prelude.is_empty() {
             self.load_prelude();
         }
+        let known = self.output.diagnostics.len();
         let tree = parse_module(&self.sources[file], &mut self.output.diagnostics);
         let scope = self.within(file, origin, |this| {
             for prelude in &this.loader.prelude {
@@ -201,6 +202,9 @@ impl Elaborator<'_> {
             }
             this.flush(Some(file));
         });
+        // Those of the imports come first, and then the file's own from top to bottom.
+        self.output.diagnostics[known..]
+            .sort_by_key(|error| error.span.filter(|span| span.file == file).map(|span| span.start));
         Module { lf: scope.lf, ..scope.exports }
     }
 

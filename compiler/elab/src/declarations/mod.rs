@@ -92,7 +92,7 @@ impl Elaborator<'_> {
         }
         self.report_holes();
         self.record_mentions();
-        self.output.diagnostics[known..].sort_by_key(|diagnostic| diagnostic.span.map(|span| (span.file, span.start)));
+
         // One mistake, such as an unknown name, is reported once in a declaration.
         let mut seen = FxHashSet::default();
         let mut own = self.output.diagnostics.split_off(known);
@@ -109,7 +109,7 @@ impl Elaborator<'_> {
         if self.settle_equations().is_err() || self.draft.failures > 0 {
             return;
         }
-        if let Some((atom, span)) = self.draft.frozen.first().copied() {
+        if let Some((atom, span)) = self.draft.frozen.first().copied().filter(|_| self.draft.holes.is_empty()) {
             let error = Diagnostic::error(span, "the indices of this pattern's value are not known")
                 .label(format!("it would refine the unknown index `{}`", self.space.info(atom).name))
                 .help("annotate the value with its type, or give the function a signature");

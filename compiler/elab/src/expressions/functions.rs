@@ -135,7 +135,11 @@ impl Elaborator<'_> {
             _ => Diagnostic::error(partial.clauses[0].span, "a function does not belong here")
                 .label(format!("this should have type `{ty}`")),
         };
-        let error = self.with_branch_facts(error);
+        let names_an_index = |(column, pattern): (&Column, &Pattern)| matches!((column, &pattern.form), (Column::Value(_, ty), PatternForm::Bracket(_)) if self.width(&self.space.whnf(ty)) != Some(1));
+        let error = match partial.columns.iter().zip(partial.clauses[0].patterns).any(names_an_index) {
+            true => error.help("an implicit index takes no pattern: it is in scope by its name in the signature"),
+            false => self.with_branch_facts(error),
+        };
         let reported = self.error(error);
         for clause in partial.clauses {
             self.scoped(|this| {

@@ -104,10 +104,12 @@ impl Elaborator<'_> {
 
     /// Every body may mention any variable of the group, so each function binds them all: its own come first.
     fn shared_quantifiers(&mut self, types: &[Term]) -> Result<Vec<Vec<Quantifier>>> {
-        let own_first = |ty: &Term| std::iter::once(ty).chain(types).cloned().collect::<Vec<_>>();
-        match self.generalize(types)? {
-            shared if shared.is_empty() || types.len() == 1 => Ok(vec![shared; types.len()]),
-            _ => types.iter().map(|ty| self.generalize(&own_first(ty))).collect(),
-        }
+        let shared = self.generalize(types)?;
+        let own_first = |ty: &Term| {
+            let own = self.generalize(std::slice::from_ref(ty))?;
+            let others = shared.iter().filter(|variable| own.iter().all(|mine| mine.atom != variable.atom));
+            Ok(own.iter().chain(others).cloned().collect())
+        };
+        if types.len() == 1 { Ok(vec![shared]) } else { types.iter().map(own_first).collect() }
     }
 }

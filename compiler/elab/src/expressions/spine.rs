@@ -78,6 +78,8 @@ struct Spine<'e, 'a> {
     /// The `@` arguments in `rest` that have been used: they may come in any order.
     used: Vec<Span>,
     head: Span,
+    /// How many failures the draft had before this application.
+    failures: usize,
 }
 
 impl Elaborator<'_> {
@@ -100,8 +102,8 @@ impl Elaborator<'_> {
     ) -> Result<(Expr, Term)> {
         let (steps, values, jobs, used) = Default::default();
         let Head { callee, ty, implicit, span: head } = head;
-        let mut spine = Spine { ty: ty.clone(), implicit, steps, values, jobs, rest: arguments, used, head };
         let failures = self.draft.failures;
+        let mut spine = Spine { ty: ty.clone(), implicit, steps, values, jobs, rest: arguments, used, head, failures };
         while !spine.rest.is_empty() {
             match self.advance(&mut spine) {
                 Ok(true) => {}
@@ -202,6 +204,8 @@ impl Elaborator<'_> {
                 spine.ty = function;
                 return Ok(true);
             }
+            _ if !spine.jobs.is_empty() => return Ok(false),
+            _ if self.draft.failures > spine.failures => return Err(Reported),
             _ => return Err(self.stray_argument(spine, next)),
         }
         (spine.rest, spine.implicit) = (later, 0);

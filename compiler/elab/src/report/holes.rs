@@ -16,6 +16,13 @@ pub struct Hole {
     refinement: Refinement,
 }
 
+impl Hole {
+    /// What stands for a hole in LF text.
+    pub fn unknown(&self) -> Option<Term> {
+        if let Goal::Lf(hole) = &self.goal { Some(Term::atom(hole.meta)) } else { None }
+    }
+}
+
 enum Goal {
     Value { name: Symbol, ty: Term, span: Span },
     Lf(lfml_recon::Hole),

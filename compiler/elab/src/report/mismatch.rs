@@ -1,10 +1,12 @@
 //! Errors about types that differ, and about indices that stay unknown.
 
+use lfml_kernel::builtin::{INT, NAT_TYPE};
 use lfml_kernel::term::{Atom, Form, Sort, Term};
 use lfml_recon::{Cause, Failure, Printer};
 use lfml_syntax::{Diagnostic, Name, Span};
 
 use crate::elaborator::{Elaborator, Reported};
+use crate::types::head_constant;
 
 impl Elaborator<'_> {
     pub fn mismatch(&mut self, found: &Term, expected: &Term, failure: &Failure, span: Span) -> Diagnostic {
@@ -56,6 +58,12 @@ impl Elaborator<'_> {
         let advice = match (found.form(), expected.form()) {
             _ if !matches!(failure.cause, Cause::Clash) => return None,
             (Form::Arrow(..), Form::Arrow(..) | Form::Bind { .. }) => return None,
+            _ if (head_constant(&found), head_constant(&expected)) == (Some(NAT_TYPE), Some(INT)) => {
+                "`Nat.toInt` converts it"
+            }
+            _ if (head_constant(&found), head_constant(&expected)) == (Some(INT), Some(NAT_TYPE)) => {
+                "`Nat.fromInt` gives a package: `let val ([N], n) = Nat.fromInt i in … end`"
+            }
             (Form::Arrow(..), _) => "this is a function; an argument may be missing",
             (Form::Field(first, _), _) if is_tuple(&found) && self.are_equal(first, &expected) => {
                 "the arguments may be curried: write `f x y` and not `f (x, y)`"

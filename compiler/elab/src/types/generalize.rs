@@ -6,6 +6,7 @@ use lfml_syntax::{Diagnostic, Span};
 use rustc_hash::FxHashSet;
 
 use crate::elaborator::{Elaborator, Mark, Result};
+use crate::report::Hole;
 
 /// A variable to bind.
 #[derive(Clone, Debug)]
@@ -40,6 +41,7 @@ pub fn quantify(binder: Binder, quantifiers: &[Quantifier], body: Term) -> Term 
 impl Elaborator<'_> {
     /// The unknowns and variables in `terms` that are deeper than the current level. The unknowns become variables.
     pub fn generalize(&mut self, terms: &[Term]) -> Result<Vec<Quantifier>> {
+        self.pin(&self.draft.holes.iter().filter_map(Hole::unknown).collect::<Vec<_>>());
         self.space.unsolved(terms);
         let level = self.space.level();
         let atoms =

@@ -76,7 +76,15 @@ impl Elaborator<'_> {
         }
         result.map_err(|rejection| match rejection {
             Rejection::Error(error) if !self.module.incomplete => {
-                let error = self.with_branch_facts(*error);
+                let text = error.span.map_or("", |span| self.sources.text(span));
+                let error = match text {
+                    _ if !error.message.starts_with("unknown") => self.with_branch_facts(*error),
+                    _ if self.locals.values.contains_key(text) || self.module.names.values.contains_key(text) => {
+                        error.help(format!("`{text}` is an ML value; `val [X] = {text}` names what a proof holds"))
+                    }
+                    _ if free.unknown == Unknown::Inferred => error.help("an index variable starts in upper case"),
+                    _ => *error,
+                };
                 self.error(error)
             }
             _ => self.fail(),
