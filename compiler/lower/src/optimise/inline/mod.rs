@@ -18,6 +18,8 @@ use splice::{Site, replace_calls};
 const TRIVIAL: usize = 5;
 /// The limit on the blocks that are not cold, at an ordinary call.
 const SMALL: usize = 22;
+/// For a function that calls nothing, since its caller then need not save any registers.
+const LEAF_BONUS: usize = 18;
 const CONSTANT_BONUS: usize = 4;
 const CLOSURE_BONUS: usize = 40;
 /// The limit for a function that has no other caller.
@@ -67,7 +69,9 @@ impl Inliner {
             let function = &program.functions[id];
             let size = function.size();
             let cold: usize = cold_blocks(function).iter().map(|it| function.blocks[it].instructions.len() + 1).sum();
-            Measure { size, hot: size - cold, recursive: function.calls().any(|call| call.0 == Callee::Direct(id)) }
+            let leaf = function.calls().next().is_none();
+            let recursive = function.calls().any(|call| call.0 == Callee::Direct(id));
+            Measure { size, hot: (size - cold).saturating_sub(if leaf { LEAF_BONUS } else { 0 }), recursive }
         })
     }
 

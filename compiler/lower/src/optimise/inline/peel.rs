@@ -1,4 +1,4 @@
-//! Inlines only the quick ways out of a function, such as the base case of a recursion.
+//! Inlines the base cases of a function that recurses more than once. They are at least half of its calls.
 //!
 //! The copy makes the function's first tests. If they do not lead to a return, it calls the function, which makes them
 //! again. So nothing on the way to a test may have an effect.
@@ -30,10 +30,8 @@ pub fn peel(draft: &mut Draft) {
 
 /// The short paths to a return, with a call to the whole function in the place of everything else.
 fn excerpt(function: &Function, id: FunctionId) -> Option<Function> {
-    let chosen = short_paths(function);
-    if chosen.is_empty() {
-        return None;
-    }
+    let branches_out = function.calls().filter(|call| call.0 == Callee::Direct(id)).count() > 1;
+    let chosen = branches_out.then(|| short_paths(function)).filter(|chosen| !chosen.is_empty())?;
     let mut excerpt = function.clone();
     let call = Terminator::TailCall(Callee::Direct(id), operands_of(function.parameters()));
     let fallback = excerpt.blocks.push(Block::ending(call));
@@ -62,7 +60,8 @@ fn short_paths(function: &Function) -> EntitySet<BlockId> {
         match &block.terminator {
             _ if block.calls().next().is_some() => {}
             Terminator::Return(_) => exits.push((length, label)),
-            onward if block.instructions.iter().all(repeatable) => {
+            // One case among many is too rarely the way out.
+            onward if onward.successors().len() <= 2 && block.instructions.iter().all(repeatable) => {
                 for next in onward.successors().into_iter().filter(|next| *next > label) {
                     routes[next] = routes[next].into_iter().chain([(length + size(next), label)]).min();
                 }
