@@ -38,6 +38,21 @@ impl Reachable {
         self.fixed.contains(function)
     }
 
+    pub fn is_called_once(&self, function: FunctionId) -> bool {
+        self.calls[function] == 1 && !self.is_fixed(function)
+    }
+
+    /// Keeps the counts up to date when a call is replaced by the callee's body.
+    pub fn note_inlined(&mut self, program: &Program, callee: FunctionId) {
+        let stays = !self.is_called_once(callee);
+        self.calls[callee] = self.calls[callee].saturating_sub(1);
+        for (inner, _) in program.functions[callee].calls().filter(|_| stays) {
+            if let Callee::Direct(inner) = inner {
+                self.calls[inner] += 1;
+            }
+        }
+    }
+
     fn scan(
         &mut self,
         program: &Program,

@@ -64,6 +64,10 @@ impl Function {
         self.blocks.values().flat_map(Block::calls)
     }
 
+    pub(crate) fn calls_directly(&self, callee: FunctionId) -> bool {
+        self.calls().any(|call| call.0 == Callee::Direct(callee))
+    }
+
     /// Drops the values that are gone, so that tables over values stay in proportion to the code.
     pub(crate) fn renumber_values(&mut self) {
         let (mut classes, mut numbers) = (PrimaryMap::new(), vec![Value::new(0); self.values.len()]);

@@ -16,6 +16,7 @@ use crate::Pass;
 const DIVERGE: (&str, Pass) = ("diverge", diverge::cut);
 const SIMPLIFY: (&str, Pass) = ("simplify", simplify::everything);
 const INLINE: (&str, Pass) = ("inline", inline::inline);
+const ABSORB: (&str, Pass) = ("absorb", inline::absorb);
 const SPECIALISE: (&str, Pass) = ("specialise", specialise::specialise);
 const UNBOX: (&str, Pass) = ("unbox", unbox::unbox);
 const PROPAGATE: (&str, Pass) = ("propagate", flow::propagate);
@@ -31,7 +32,9 @@ pub const PASSES: &[(&str, Pass)] = &[
     // Make calls direct.
     DIVERGE, SIMPLIFY, INLINE, UNBOX, SPECIALISE,
     // Take out what is left of proofs, so that sizes are true when inlining looks again.
-    PROPAGATE, SHRINK, UNBOX, PRUNE, DIVERGE, INLINE, SPECIALISE,
+    PROPAGATE, SHRINK, UNBOX, PRUNE, DIVERGE, INLINE, SPECIALISE, ABSORB,
     // Settle representations.
-    UNBOX, GLOBALISE, PROPAGATE, SHRINK, PRUNE, INLINE, UNBOX, CATCH, PROPAGATE, PRUNE, PEEL, SINK,
+    UNBOX, GLOBALISE, PROPAGATE, SHRINK, PRUNE, INLINE, ABSORB,
+    // Trim the calls that are left.
+    UNBOX, CATCH, PROPAGATE, PRUNE, PEEL, SINK,
 ];

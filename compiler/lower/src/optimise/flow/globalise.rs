@@ -58,8 +58,7 @@ fn singletons(program: &Program, aliases: &Aliases) -> IndexMap<Kind, bool, FxBu
             let once = runs_once.contains(id) && !repeated.contains(label);
             for (callee, _) in block.calls().filter(|_| once) {
                 if let Callee::Direct(callee) = callee
-                    && aliases.reachable.calls[callee] == 1
-                    && !aliases.reachable.is_fixed(callee)
+                    && aliases.reachable.is_called_once(callee)
                 {
                     runs_once.insert(callee);
                 }

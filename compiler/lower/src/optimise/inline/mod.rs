@@ -1,10 +1,12 @@
 //! Copies functions into their callers, callees first, so that each is judged by its optimised size.
 
+mod absorb;
 mod peel;
 mod splice;
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 
+pub use absorb::absorb;
 pub use peel::peel;
 
 use super::simplify::simplify;
@@ -23,7 +25,7 @@ const LEAF_BONUS: usize = 18;
 const CONSTANT_BONUS: usize = 4;
 const CLOSURE_BONUS: usize = 40;
 /// The limit for a function that has no other caller.
-const ONCE: usize = 600;
+const ONCE: usize = 100;
 /// A caller of this size takes only trivial functions.
 const CALLER_LIMIT: usize = 2000;
 /// Inlining makes calls to closures direct, and those may be inlined in turn.
@@ -67,11 +69,11 @@ impl Inliner {
     fn measure(&mut self, program: &Program, id: FunctionId) -> Measure {
         *self.measures[id].get_or_insert_with(|| {
             let function = &program.functions[id];
-            let size = function.size();
-            let cold: usize = cold_blocks(function).iter().map(|it| function.blocks[it].instructions.len() + 1).sum();
-            let leaf = function.calls().next().is_none();
-            let recursive = function.calls().any(|call| call.0 == Callee::Direct(id));
-            Measure { size, hot: (size - cold).saturating_sub(if leaf { LEAF_BONUS } else { 0 }), recursive }
+            let cold = cold_blocks(function);
+            let mut warm = function.blocks.iter().filter(|(label, _)| !cold.contains(*label)).map(|(_, block)| block);
+            let hot: usize = warm.clone().map(|block| block.instructions.len() + 1).sum();
+            let discount = if warm.any(|block| block.calls().next().is_some()) { 0 } else { LEAF_BONUS };
+            Measure { size: function.size(), hot: hot.saturating_sub(discount), recursive: function.calls_directly(id) }
         })
     }
 
@@ -82,7 +84,7 @@ impl Inliner {
         }
         let (mut function, program) = (draft.program.functions[id].take(), &draft.program);
         let (closures, mut size) = (known_closures(&function, program), function.size());
-        let changed = replace_calls(&mut function, |Site { callee, arguments, cold }| {
+        let changed = replace_calls(&mut function, |Site { callee, arguments, cold, .. }| {
             let bonus = |argument: &Operand| match argument {
                 _ if closures.constructor(program, *argument).is_some() => CLOSURE_BONUS,
                 Operand::Value(_) => 0,
@@ -110,8 +112,8 @@ impl Inliner {
         total: &mut usize,
     ) -> bool {
         let Measure { size, hot, recursive } = self.measure(program, callee);
-        let once = self.reachable.calls[callee] == 1 && !self.reachable.is_fixed(callee);
-        let fits = |allowance| if once { size <= ONCE } else { hot <= allowance && size <= 2 * allowance };
+        let once = self.reachable.is_called_once(callee);
+        let fits = |allowance| if once { size <= ONCE } else { hot <= allowance && size <= 3 * allowance };
         if recursive || size > TRIVIAL && !(allowance.is_some_and(fits) && *total + size <= CALLER_LIMIT) {
             return false;
         }
@@ -120,16 +122,8 @@ impl Inliner {
             return false;
         }
         *total += size;
-        self.reachable.calls[callee] = self.reachable.calls[callee].saturating_sub(1);
-        if once {
-            self.absorbed.insert(callee);
-        } else {
-            for (inner, _) in program.functions[callee].calls() {
-                if let Callee::Direct(inner) = inner {
-                    self.reachable.calls[inner] += 1;
-                }
-            }
-        }
+        self.absorbed.extend(once.then_some(callee));
+        self.reachable.note_inlined(program, callee);
         true
     }
 }

@@ -4,7 +4,7 @@ use std::mem::take;
 
 use cranelift_entity::EntityRef;
 
-use crate::graph::cold_blocks;
+use crate::graph::{cold_blocks, repeated_blocks};
 use crate::ir::*;
 
 /// A direct call.
@@ -12,21 +12,28 @@ pub struct Site<'a> {
     pub callee: FunctionId,
     pub arguments: &'a [Operand],
     pub cold: bool,
+    /// It is in a loop, and its block ends with a match on one of its results.
+    pub matched_in_loop: bool,
 }
 
 /// Puts the body that `choose` gives in the place of each call that is in the function now.
 pub fn replace_calls<'b>(function: &mut Function, mut choose: impl FnMut(Site) -> Option<&'b Function>) -> bool {
-    let (cold, mut changed) = (cold_blocks(function), false);
+    let (cold, repeated, mut changed) = (cold_blocks(function), repeated_blocks(function), false);
     for label in function.blocks.keys() {
-        let mut body_for = |callee: Callee, arguments: &[Operand]| match callee {
-            Callee::Direct(callee) => choose(Site { callee, arguments, cold: cold.contains(label) }),
-            Callee::Closure => None,
+        let matched = match function.blocks[label].terminator {
+            Terminator::Match { scrutinee, .. } if repeated.contains(label) => scrutinee.value(),
+            _ => None,
+        };
+        let mut body_for = |callee: Callee, arguments: &[Operand], results: &[Value]| {
+            let Callee::Direct(callee) = callee else { return None };
+            let matched_in_loop = matched.is_some_and(|value| results.contains(&value));
+            choose(Site { callee, arguments, cold: cold.contains(label), matched_in_loop })
         };
         let Block { instructions, terminator, .. } = &mut function.blocks[label];
         let (instructions, terminator, mut current) = (take(instructions), take(terminator), label);
         for instruction in instructions {
             if let Operation::Call(callee) = instruction.operation
-                && let Some(body) = body_for(callee, &instruction.operands)
+                && let Some(body) = body_for(callee, &instruction.operands, &instruction.results)
             {
                 let after = function.blocks.push(Block { parameters: instruction.results, ..Block::default() });
                 let entry = copy_body(function, body, Some(after));
@@ -37,7 +44,7 @@ pub fn replace_calls<'b>(function: &mut Function, mut choose: impl FnMut(Site) -
             }
         }
         function.blocks[current].terminator = match terminator {
-            Terminator::TailCall(callee, arguments) if let Some(body) = body_for(callee, &arguments) => {
+            Terminator::TailCall(callee, arguments) if let Some(body) = body_for(callee, &arguments, &[]) => {
                 changed = true;
                 Terminator::Jump(copy_body(function, body, None), arguments)
             }
