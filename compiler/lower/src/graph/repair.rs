@@ -1,9 +1,9 @@
 //! Restores SSA form after a pass has given a value more than one definition.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Predecessors;
+use super::{Predecessors, reorder};
 use crate::ir::*;
 
 /// From the end of `block` on, uses of `variable` mean `operand`.
@@ -34,11 +34,14 @@ pub fn split_edges(function: &mut Function) {
     }
 }
 
-/// Every block must be reachable, and edges split. Within a block, a use of a variable means its value at the start,
-/// unless the block holds the original definition. Some of the new parameters are redundant, for `tidy` to remove.
+/// Within a block, a use of a variable means its value at the start, unless the block holds the original definition.
+/// Some of the new parameters are redundant, for `tidy` to remove.
 pub fn repair(function: &mut Function, definitions: &[Definition]) {
+    split_edges(function);
+    let numbers = reorder(function);
     let predecessors = Predecessors::new(function);
-    let at_end: FxHashMap<_, _> = definitions.iter().map(|it| ((it.variable, it.block), it.operand)).collect();
+    let located = |it: &Definition| Some(((it.variable, numbers[it.block.index()]?), it.operand));
+    let at_end: FxHashMap<_, _> = definitions.iter().filter_map(located).collect();
     let mut repaired = SecondaryMap::<Value, bool>::new();
     definitions.iter().for_each(|definition| repaired[definition.variable] = true);
     // The variable that an operand reads at the start of the block, if it does.

@@ -10,6 +10,7 @@ mod sink;
 mod slots;
 mod specialise;
 mod unbox;
+mod unroll;
 
 use crate::Pass;
 
@@ -25,6 +26,7 @@ const GLOBALISE: (&str, Pass) = ("globalise", flow::globalise);
 const PRUNE: (&str, Pass) = ("prune", prune::prune);
 const CATCH: (&str, Pass) = ("catch", catch::catch);
 const PEEL: (&str, Pass) = ("peel", inline::peel);
+const UNROLL: (&str, Pass) = ("unroll", unroll::unroll);
 const SINK: (&str, Pass) = ("sink", sink::sink);
 
 #[rustfmt::skip]
@@ -36,5 +38,5 @@ pub const PASSES: &[(&str, Pass)] = &[
     // Settle representations.
     UNBOX, GLOBALISE, PROPAGATE, SHRINK, PRUNE, INLINE, ABSORB,
     // Trim the calls that are left.
-    UNBOX, CATCH, PROPAGATE, PRUNE, PEEL, SINK,
+    UNBOX, CATCH, PROPAGATE, PRUNE, UNROLL, PEEL, SINK,
 ];

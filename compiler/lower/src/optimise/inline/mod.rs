@@ -70,9 +70,9 @@ impl Inliner {
         *self.measures[id].get_or_insert_with(|| {
             let function = &program.functions[id];
             let cold = cold_blocks(function);
-            let mut warm = function.blocks.iter().filter(|(label, _)| !cold.contains(*label)).map(|(_, block)| block);
-            let hot: usize = warm.clone().map(|block| block.instructions.len() + 1).sum();
-            let discount = if warm.any(|block| block.calls().next().is_some()) { 0 } else { LEAF_BONUS };
+            let warm = || function.blocks.iter().filter(|(label, _)| !cold.contains(*label)).map(|(_, block)| block);
+            let hot: usize = warm().map(|block| block.instructions.len() + 1).sum();
+            let discount = if warm().any(|block| block.calls().next().is_some()) { 0 } else { LEAF_BONUS };
             Measure { size: function.size(), hot: hot.saturating_sub(discount), recursive: function.calls_directly(id) }
         })
     }

@@ -1,9 +1,9 @@
 //! Case of case: a path that has settled the choice at a join gets its own copy of the join, and goes straight on.
 
-use cranelift_entity::{EntityRef, EntitySet};
+use cranelift_entity::EntitySet;
 use rustc_hash::FxHashMap;
 
-use crate::graph::{Definition, reorder, repair, split_edges};
+use crate::graph::{Definition, repair};
 use crate::ir::*;
 
 /// A join with more instructions than this is not copied.
@@ -49,9 +49,6 @@ pub fn thread(function: &mut Function, shortcuts: &[Shortcut]) -> bool {
     if joins.is_empty() {
         return false;
     }
-    split_edges(function);
-    let numbers = reorder(function);
-    let renumbered = |old: Definition| Some(Definition { block: numbers[old.block.index()]?, ..old });
-    repair(function, &definitions.into_iter().filter_map(renumbered).collect::<Vec<_>>());
+    repair(function, &definitions);
     true
 }
