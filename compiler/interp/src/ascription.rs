@@ -6,6 +6,20 @@
 use lfml_kernel::Signature;
 use lfml_kernel::term::{Binder, Form, Term};
 
+/// `(object : family)`. A certificate has no pairs, so a pair stands for this.
+pub fn ascribe(object: Term, family: Term) -> Term {
+    Term::pair(object, family)
+}
+
+pub fn as_ascription(term: &Term) -> Option<(&Term, &Term)> {
+    if let Form::Pair(object, family) = term.form() { Some((object, family)) } else { None }
+}
+
+pub fn without_ascriptions(term: &Term) -> Term {
+    let object = as_ascription(term).map_or(term, |(object, _)| object);
+    object.descend(|| object.map_children(|child, _| without_ascriptions(child)))
+}
+
 /// The positions of those arguments, counting the implicit ones.
 pub fn ascribed_arguments(signature: &Signature, classifier: &Term, implicit: usize) -> Vec<usize> {
     let (mut domains, mut conclusion) = (Vec::new(), classifier);

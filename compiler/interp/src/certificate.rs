@@ -4,6 +4,7 @@ use lfml_kernel::program::Item;
 use lfml_kernel::{Checked, Checker};
 
 use crate::Failure;
+use crate::ascription::without_ascriptions;
 use crate::index::Index;
 use crate::normalise::Normaliser;
 use crate::twelf::{Notation, Printer};
@@ -37,11 +38,11 @@ impl Certificates {
         let signature = self.checker.signature();
         let mut normaliser = Normaliser::new(signature, &self.printer);
         let theorems = normaliser.theorems(&family.force(signature), &proof.force(signature))?;
-        let ascriptions = normaliser.ascriptions;
         for (family, proof) in theorems {
             self.count += 1;
             let name = self.printer.unused_name("certificate", self.count);
-            let line = self.printer.definition(self.checker.signature(), &ascriptions, &name, &family, &proof)?;
+            let line = self.printer.definition(self.checker.signature(), &name, &family, &proof)?;
+            let (family, proof) = (without_ascriptions(&family), without_ascriptions(&proof));
             let item = Item::Constant { name: name.into(), classifier: family, definition: Some(proof) };
             self.checker.declare(item).map_err(|error| rejection(&error))?;
             self.text += &line;

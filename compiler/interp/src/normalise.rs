@@ -1,12 +1,14 @@
-//! Reads evaluated indices back as terms in β-normal, η-long form, with every definition unfolded.
+//! Reads evaluated indices back as terms in β-normal, η-long form, with every definition unfolded
+//! and with the ascriptions that the printer asks for.
 
 use lfml_kernel::Signature;
 use lfml_kernel::limits::deep;
 use lfml_kernel::term::{Binder, Name, Side, Term};
 
+use crate::ascription::ascribe;
 use crate::index::{Head, Index, Meaning};
 use crate::scope::Chain;
-use crate::twelf::{Ascriptions, Printer};
+use crate::twelf::Printer;
 
 /// The most constants and variables that one certificate may hold, implicit arguments included.
 const SIZE_LIMIT: u64 = 5_000_000;
@@ -17,8 +19,6 @@ pub struct Normaliser<'a> {
     signature: &'a Signature,
     printer: &'a Printer,
     size: u64,
-    /// The types of the arguments that the printer will ascribe.
-    pub ascriptions: Ascriptions,
 }
 
 /// A variable of a product type stands for one binder for each component, and one of type `Unit` for none.
@@ -33,7 +33,7 @@ impl Binders {
 
 impl<'a> Normaliser<'a> {
     pub fn new(signature: &'a Signature, printer: &'a Printer) -> Normaliser<'a> {
-        Normaliser { signature, printer, size: 0, ascriptions: Ascriptions::default() }
+        Normaliser { signature, printer, size: 0 }
     }
 
     /// The types and objects of a closed proof: one for each of its components, if it is a tuple.
@@ -115,11 +115,8 @@ impl<'a> Normaliser<'a> {
             };
             let domain = domain.force(self.signature);
             let normal = self.object(depth, &domain, &argument.force(self.signature))?;
-            if self.printer.ascribes(&head, arguments.len()) {
-                let family = self.family(depth, &domain)?;
-                self.ascriptions.insert(normal.id(), family);
-            }
-            arguments.push(normal);
+            let needs_type = self.printer.ascribes(&head, arguments.len());
+            arguments.push(if needs_type { ascribe(normal, self.family(depth, &domain)?) } else { normal });
             classifier = range.instantiate(self.signature, argument.clone());
         }
         Ok(Term::apply(head, arguments))

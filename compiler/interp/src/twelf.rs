@@ -7,7 +7,7 @@ use lfml_kernel::signature::Role;
 use lfml_kernel::term::{Binder, Constant, Form, Name, Term};
 use rustc_hash::FxHashMap;
 
-use crate::ascription::ascribed_arguments;
+use crate::ascription::{as_ascription, ascribed_arguments};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fixity {
@@ -23,9 +23,6 @@ pub struct Notation {
     pub implicit: usize,
     pub fixity: Option<Fixity>,
 }
-
-/// The types to write beside some subterms, by [`Term::id`].
-pub type Ascriptions = FxHashMap<usize, Term>;
 
 pub struct Printer {
     notations: Vec<Notation>,
@@ -62,18 +59,11 @@ impl Printer {
         name
     }
 
-    pub fn definition(
-        &self,
-        signature: &Signature,
-        ascriptions: &Ascriptions,
-        name: &str,
-        family: &Term,
-        proof: &Term,
-    ) -> Result<String, String> {
+    pub fn definition(&self, signature: &Signature, name: &str, family: &Term, proof: &Term) -> Result<String, String> {
         // Twelf wants a definition to be strict in its arguments, unless it is an abbreviation.
         let keyword = if family.as_bind(Binder::Pi).is_some() { "%abbrev " } else { "" };
         let text = format!("{keyword}{name} : ");
-        let mut line = Line { printer: self, signature, ascriptions, text, bound: Vec::new() };
+        let mut line = Line { printer: self, signature, text, bound: Vec::new() };
         line.term(family)?;
         line.text += " = ";
         line.term(proof)?;
@@ -88,7 +78,6 @@ impl Printer {
 struct Line<'a> {
     printer: &'a Printer,
     signature: &'a Signature,
-    ascriptions: &'a Ascriptions,
     text: String,
     bound: Vec<String>,
 }
@@ -145,9 +134,9 @@ impl Line<'_> {
     }
 
     fn argument(&mut self, argument: &Term) -> Result<(), String> {
-        let Some(family) = self.ascriptions.get(&argument.id()) else { return self.atom(argument) };
+        let Some((object, family)) = as_ascription(argument) else { return self.atom(argument) };
         self.text += "(";
-        self.atom(argument)?;
+        self.atom(object)?;
         self.text += " : ";
         self.term(family)?;
         self.text += ")";
