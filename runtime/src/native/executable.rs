@@ -62,7 +62,7 @@ fn statistics(machine: &Machine) -> Text {
     let statistics = &machine.heap.statistics;
     let mut text = Text::new(b"");
     text.number(statistics.minor_collections).add(b" minor collections copied ").size(statistics.copied);
-    text.add(b"; ").size(statistics.tenured).add(b" was allocated old; ");
+    text.add(b"; ");
     text.number(statistics.major_collections).add(b" major collections marked ").size(statistics.marked);
     text.add(b"; the old space reached ").size(statistics.peak.max(machine.heap.old_size()));
     text

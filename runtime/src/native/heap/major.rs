@@ -48,11 +48,11 @@ impl Heap {
         self.statistics.marked += census.scanned;
         self.statistics.peak = self.statistics.peak.max(before);
         let stack_size = if state.innermost_frame == 0 { 0 } else { stack.top() - state.innermost_frame };
-        let next_major = self.policy.schedule_major(before, self.old_size(), census, stack_size)?;
-        if self.policy.stress {
+        self.schedule.record_major(before, self.old_size(), census, stack_size)?;
+        if self.stress {
             words(self.top, (before - self.old_size()) / WORD).fill(POISON);
         } else {
-            self.old.release_from(self.old.start + next_major + needed + KEPT);
+            self.old.release_from(self.old.start + self.schedule.next_major + needed + KEPT);
             self.work.release_from(self.work.start + KEPT);
         }
         Ok(())
@@ -60,7 +60,7 @@ impl Heap {
 
     /// Counts the live bytes, and finds the longest prefix that has too little garbage to be worth moving.
     unsafe fn take_census(&self, groups: usize, needed: usize) -> (Census, usize) {
-        let may_keep_garbage = self.policy.may_keep_garbage(self.old_size() + needed);
+        let may_keep_garbage = self.schedule.may_keep_garbage(self.old_size() + needed);
         let (mut census, mut fixed_groups) = (Census::default(), 0);
         for group in 0..groups {
             let raw = self.raw.group(group).count_ones() as usize * WORD;

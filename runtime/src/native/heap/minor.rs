@@ -1,7 +1,7 @@
 //! Copying the nursery's survivors to the old space.
 
 use super::super::memory::{load, store, words};
-use super::super::objects::{address, moved, size_in_words};
+use super::super::objects::{address, is_pair, moved, size_in_words};
 use super::super::stack::Stack;
 use super::Heap;
 use crate::abi::*;
@@ -26,7 +26,7 @@ impl Heap {
         self.visit_globals(state, |slot| copier.visit(slot));
         self.remembered_slots(state).iter().for_each(|&slot| copier.visit(slot));
         self.forget_remembered(state);
-        if self.policy.stress {
+        if self.stress {
             words(self.nursery.start, (state.cursor - self.nursery.start) / WORD).fill(POISON);
         }
 
@@ -58,18 +58,25 @@ unsafe fn copy_reachable(mut slot: usize, young: Word, mut top: usize, work: usi
         if first & KIND_MASK == FORWARDED {
             store(slot, moved(pointer, first - FORWARDED));
         } else {
-            let size = size_in_words(pointer) * WORD;
-            // The bytes of a string may look like anything, but no masked word is this.
-            let young = if pointer & KIND_MASK == BYTES { Word::MAX } else { young };
-            let mut offset = 0;
-            while offset < size {
+            let mut copy_word = |offset: usize, young: Word| {
                 let field = load(from + offset);
                 store(top + offset, field);
                 // A push without a branch, which would be unpredictable.
                 store(pending, top + offset);
                 pending += WORD * usize::from(field & YOUNG_MASK == young);
-                offset += WORD;
-            }
+            };
+            // The last field is pushed first, so that cells end up in the order of a walk from left to right.
+            let size = if is_pair(pointer) {
+                copy_word(WORD, young);
+                copy_word(0, young);
+                2 * WORD
+            } else {
+                // The bytes of a string may look like anything, but no masked word is this.
+                let young = if pointer & KIND_MASK == BYTES { Word::MAX } else { young };
+                let count = size_in_words(pointer);
+                (0..count).rev().for_each(|index| copy_word(index * WORD, young));
+                count * WORD
+            };
             store(from, top | FORWARDED);
             store(slot, moved(pointer, top));
             top += size;

@@ -1,8 +1,7 @@
 //! A generational, moving collector.
 //!
-//! Code allocates in a *window*. Usually that is the nursery, whose survivors [`minor`] copies to the end of the old
-//! space. While most objects survive, the window is the end of the old space itself, and nothing is copied.
-//! [`major`] marks the old space and slides it together. [`policy`] says when each happens.
+//! Code allocates in the nursery, whose survivors [`minor`] copies to the end of the old space. [`major`] marks the
+//! old space and slides it together. [`policy`] says when each happens.
 
 mod bitmap;
 mod major;
@@ -14,12 +13,12 @@ use super::settings::Settings;
 use super::stack::Stack;
 use crate::abi::*;
 use bitmap::Bitmap;
-use policy::{Policy, Window};
+use policy::{NurserySize, Schedule};
 
 /// An object of more bytes is allocated in the old space.
 const LARGE: usize = 64 << 10;
-/// The old space passes its limit by at most one window before a major collection notices.
-const OVERSHOOT: usize = policy::LARGEST_WINDOW + 2 * CHUNK;
+/// The old space passes its limit by at most one nursery before a major collection notices.
+const OVERSHOOT: usize = policy::LARGE_NURSERY + CHUNK;
 /// The remembered set is not pruned while it has fewer bytes.
 const SMALLEST_REMEMBERED: usize = 64 << 10;
 
@@ -31,19 +30,18 @@ pub struct Statistics {
     pub minor_collections: usize,
     pub major_collections: usize,
     pub copied: usize,
-    pub tenured: usize,
     pub marked: usize,
     pub peak: usize,
 }
 
 pub struct Heap {
     nursery: Region,
+    nursery_size: NurserySize,
+    /// The checkpoint at which the nursery is full.
+    nursery_end: usize,
     old: Region,
-    /// The end of the old objects. While the window is in the old space, it is the window's start.
+    /// The end of the old objects.
     top: usize,
-    window: Window,
-    /// The checkpoint at which the window is full.
-    window_end: usize,
     /// The old slots that may point into the nursery.
     remembered: Region,
     /// What a collection has yet to visit.
@@ -56,7 +54,9 @@ pub struct Heap {
     destinations: usize,
     /// The memory of the last three.
     _tables: Region,
-    policy: Policy,
+    schedule: Schedule,
+    /// Collect at every opportunity, move whatever can be moved, and poison what is left behind.
+    stress: bool,
     /// Roots for the arguments of a primitive that allocates.
     pub held: [Word; 2],
     pub limit: usize,
@@ -69,11 +69,10 @@ impl Heap {
         let (nursery, old) = (Region::aligned(NURSERY_REGION, NURSERY_REGION)?, Region::new(capacity)?);
         let table_size = Bitmap::size(capacity / WORD);
         let tables = Region::new(3 * table_size)?;
-        let policy = Policy::new(settings);
         let mut heap = Heap {
             top: old.start,
-            window: policy.first_window(),
-            window_end: 0,
+            nursery_size: NurserySize::new(settings.stress),
+            nursery_end: 0,
             remembered: Region::new(capacity + SMALLEST_REMEMBERED)?,
             work: Region::new(capacity)?,
             live: Bitmap(tables.start),
@@ -82,20 +81,21 @@ impl Heap {
             _tables: tables,
             nursery,
             old,
-            policy,
+            schedule: Schedule::new(settings),
+            stress: settings.stress,
             held: [0; 2],
             limit: settings.heap_limit,
             statistics: Statistics::default(),
         };
         state.young = heap.nursery.start | 1;
         heap.forget_remembered(state);
-        heap.open_window(state);
+        heap.open_nursery(state);
         Some(heap)
     }
 
     /// Gives code that is at a checkpoint a [`BUDGET`] to allocate from.
     pub unsafe fn refill(&mut self, state: &mut State, stack: &Stack) -> Result<(), Exhausted> {
-        if state.cursor < self.window_end {
+        if state.cursor < self.nursery_end {
             state.cursor = (state.cursor + 1).next_multiple_of(CHECKPOINT);
             return Ok(());
         }
@@ -105,7 +105,7 @@ impl Heap {
     /// The address of uninitialised memory, which may be old if the size is large.
     #[inline(always)]
     pub unsafe fn allocate(&mut self, state: &mut State, stack: &Stack, size: usize) -> Result<usize, Exhausted> {
-        if size > LARGE || state.cursor + size > self.window_end {
+        if size > LARGE || state.cursor + size > self.nursery_end {
             return self.allocate_slowly(state, stack, size);
         }
         state.cursor += size;
@@ -134,8 +134,8 @@ impl Heap {
     unsafe fn allocate_slowly(&mut self, state: &mut State, stack: &Stack, size: usize) -> Result<usize, Exhausted> {
         if size <= LARGE {
             self.collect(state, stack)?;
-            // Under stress the window is empty, but the start of its checkpoint can be used.
-            if state.cursor + size <= self.window_end + BUDGET / 2 {
+            // Under stress the nursery is empty, but the start of its checkpoint can be used.
+            if state.cursor + size <= self.nursery_end + BUDGET / 2 {
                 state.cursor += size;
                 return Ok(state.cursor - size);
             }
@@ -156,16 +156,10 @@ impl Heap {
         stack: &Stack,
         size: usize,
     ) -> Result<(usize, usize), Exhausted> {
-        if let Window::Old(_) = self.window {
-            self.close_old_window(state);
-            self.window = self.policy.first_window();
-            self.open_window(state);
-        }
-        if self.policy.is_major_due(self.old_size() + size) {
-            self.window = self.policy.first_window();
+        if self.schedule.is_major_due(self.old_size() + size) {
             self.collect_nursery(state, stack);
+            self.open_nursery(state);
             self.collect_old(state, stack, size)?;
-            self.open_window(state);
         }
         Ok((self.top, self.limit.saturating_sub(self.old_size())))
     }
@@ -174,33 +168,18 @@ impl Heap {
         self.top += size;
     }
 
-    /// Empties the window and opens the next.
     unsafe fn collect(&mut self, state: &mut State, stack: &Stack) -> Result<(), Exhausted> {
-        let survivors = match self.window {
-            Window::Nursery(_) => self.collect_nursery(state, stack),
-            Window::Old(_) => self.close_old_window(state),
-        };
-        if self.policy.is_major_due(self.old_size()) {
-            self.collect_old(state, stack, 0)?;
-        }
-        self.window = self.policy.next_window(self.window, survivors);
-        self.open_window(state);
-        Ok(())
+        let survivors = self.collect_nursery(state, stack);
+        self.schedule.record_minor(state.cursor - self.nursery.start, survivors);
+        self.nursery_size.adapt(survivors);
+        self.open_nursery(state);
+        if self.schedule.is_major_due(self.old_size()) { self.collect_old(state, stack, 0) } else { Ok(()) }
     }
 
-    unsafe fn close_old_window(&mut self, state: &State) -> usize {
-        let size = state.cursor - self.top;
-        self.top = state.cursor;
-        self.statistics.tenured += size;
-        size
-    }
-
-    fn open_window(&mut self, state: &mut State) {
-        (state.cursor, self.window_end) = match self.window {
-            Window::Nursery(0) => (self.nursery.start, self.nursery.start),
-            Window::Nursery(size) => (self.nursery.start + CHECKPOINT, self.nursery.start + size),
-            Window::Old(size) => (self.top, (self.top + size).next_multiple_of(CHUNK)),
-        };
+    /// Under stress the cursor starts at the last checkpoint, and so never leaves it.
+    fn open_nursery(&mut self, state: &mut State) {
+        self.nursery_end = self.nursery.start + self.nursery_size.current;
+        state.cursor = self.nursery_end.min(self.nursery.start + CHECKPOINT);
     }
 
     pub fn old_size(&self) -> usize {

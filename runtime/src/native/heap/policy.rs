@@ -1,19 +1,51 @@
-//! When to collect, and where to allocate in between. Sizes are in bytes.
+//! How large the nursery is, and when a major collection is due. Sizes are in bytes.
 
 use super::super::settings::Settings;
 use super::Exhausted;
 
 /// Fits in a core's second-level cache, beside the program's other data.
-const SMALLEST_NURSERY: usize = 512 << 10;
-const LARGEST_NURSERY: usize = 8 << 20;
-pub const LARGEST_WINDOW: usize = 16 << 20;
+const SMALL_NURSERY: usize = 512 << 10;
+/// Gives objects longer to die, at the price of cache misses.
+pub const LARGE_NURSERY: usize = 8 << 20;
+/// While the large nursery helps, the small one is tried again after so many collections.
+const LARGE_RUN: usize = 8;
+/// When it does not, it is tried again after a number of collections that doubles within this range.
+const BACKOFF: (usize, usize) = (16, 1024);
+
 /// The old space may always grow by this much between major collections.
 const SMALLEST_HEADROOM: usize = 8 << 20;
+const LARGEST_CREDIT: usize = 128 << 20;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Window {
-    Nursery(usize),
-    Old(usize),
+/// Chooses between the two sizes of nursery, by which lets fewer objects survive.
+pub struct NurserySize {
+    /// It is 0 under stress.
+    pub current: usize,
+    /// The survivors of the last small nursery.
+    small_survivors: usize,
+    /// The collections before the other size is tried.
+    wait: usize,
+    backoff: usize,
+}
+
+impl NurserySize {
+    pub fn new(stress: bool) -> NurserySize {
+        NurserySize { current: if stress { 0 } else { SMALL_NURSERY }, small_survivors: 0, wait: 0, backoff: BACKOFF.0 }
+    }
+
+    pub fn adapt(&mut self, survivors: usize) {
+        self.wait = self.wait.saturating_sub(1);
+        if self.current == SMALL_NURSERY && self.wait == 0 && survivors > SMALL_NURSERY / 16 {
+            (self.current, self.wait, self.small_survivors) = (LARGE_NURSERY, LARGE_RUN, survivors);
+        } else if self.current == LARGE_NURSERY {
+            let has_helped = survivors < self.small_survivors * (LARGE_NURSERY / SMALL_NURSERY) / 4 * 3;
+            if !has_helped {
+                (self.current, self.wait) = (SMALL_NURSERY, self.backoff);
+                self.backoff = (2 * self.backoff).min(BACKOFF.1);
+            } else if self.wait == 0 {
+                (self.current, self.backoff) = (SMALL_NURSERY, BACKOFF.0);
+            }
+        }
+    }
 }
 
 /// The live bytes of the old space.
@@ -32,49 +64,32 @@ impl Census {
     }
 }
 
-pub struct Policy {
-    /// Collect at every opportunity, move whatever can be moved, and poison what is left behind.
-    pub stress: bool,
+pub struct Schedule {
+    stress: bool,
     limit: usize,
     /// The size of the old space at which the next major collection is due, and its size after the last.
-    next_major: usize,
+    pub next_major: usize,
     after_major: usize,
-    /// The size of the last window in the old space, or 0 if most of a nursery has died since.
-    tenuring: usize,
+    /// While a structure is being built, marking it frees nothing. So the next major collection is put off by up to
+    /// this much, for as long as nursery after nursery survives.
+    credit: usize,
     /// Under stress, the minor collections that are left before a major one.
     countdown: usize,
 }
 
-impl Policy {
-    pub fn new(Settings { stress, heap_limit: limit, .. }: Settings) -> Policy {
-        Policy { stress, limit, next_major: SMALLEST_HEADROOM.min(limit), after_major: 0, tenuring: 0, countdown: 0 }
+impl Schedule {
+    pub fn new(Settings { stress, heap_limit: limit, .. }: Settings) -> Schedule {
+        Schedule { stress, limit, next_major: SMALLEST_HEADROOM.min(limit), after_major: 0, credit: 0, countdown: 0 }
     }
 
-    pub fn first_window(&self) -> Window {
-        Window::Nursery(if self.stress { 0 } else { SMALLEST_NURSERY })
-    }
-
-    pub fn next_window(&mut self, last: Window, survivors: usize) -> Window {
-        match last {
-            _ if self.stress => {
-                self.countdown = self.countdown.saturating_sub(1);
-                self.first_window()
-            }
-            // A small nursery samples whether objects still survive.
-            Window::Old(_) => self.first_window(),
-            Window::Nursery(size) if survivors > size / 2 && (self.tenuring > 0 || size == LARGEST_NURSERY) => {
-                self.tenuring = (2 * self.tenuring).clamp(LARGEST_NURSERY / 2, LARGEST_WINDOW);
-                Window::Old(self.tenuring)
-            }
-            Window::Nursery(size) => {
-                self.tenuring = 0;
-                Window::Nursery(match survivors {
-                    _ if survivors > size / 16 => (size * 4).min(LARGEST_NURSERY),
-                    _ if survivors < SMALLEST_NURSERY / 32 => (size / 2).max(SMALLEST_NURSERY),
-                    _ => size,
-                })
-            }
+    pub fn record_minor(&mut self, allocated: usize, survivors: usize) {
+        self.countdown = self.countdown.saturating_sub(1);
+        if survivors < allocated / 4 {
+            self.credit = 0;
         }
+        let delay = survivors.min(self.credit);
+        self.credit -= delay;
+        self.next_major = (self.next_major + delay).min(self.limit);
     }
 
     pub fn is_major_due(&self, old_size: usize) -> bool {
@@ -85,25 +100,66 @@ impl Policy {
         !self.stress && old_size < self.limit / 8 * 7
     }
 
-    /// Lets the old space grow in proportion to the cost of marking it. Returns its size at the next major collection.
-    pub fn schedule_major(
-        &mut self,
-        before: usize,
-        after: usize,
-        live: Census,
-        stack: usize,
-    ) -> Result<usize, Exhausted> {
+    /// Lets the old space grow in proportion to the cost of marking it and the stack.
+    pub fn record_major(&mut self, before: usize, after: usize, live: Census, stack: usize) -> Result<(), Exhausted> {
         // Closer to the limit, the program would do little else but collect.
         if after > self.limit - self.limit / 32 {
             return Err(Exhausted);
         }
-        let cost = live.scanned + stack;
-        let is_growing = (before - after) * 4 < before.saturating_sub(self.after_major);
-        let headroom = SMALLEST_HEADROOM.max(if is_growing { 2 * cost } else { cost }) + live.raw / 8;
-        self.next_major = (after.max(live.scanned + live.raw + headroom / 2) + headroom / 2).min(self.limit);
+        let (cost, kept) = (live.scanned + stack, live.scanned + live.raw);
+        let is_growing = (before - kept) * 4 < before.saturating_sub(self.after_major);
+        self.credit = if is_growing { (8 * cost).min(LARGEST_CREDIT.max(cost)) } else { 0 };
+        let headroom = cost.max(SMALLEST_HEADROOM) + live.raw / 8;
+        self.next_major = (kept + headroom).max(after + headroom / 2).min(self.limit);
         self.after_major = after;
         // A major collection at every allocation would take quadratic time.
         self.countdown = 2 + (cost + live.raw / 64) / 256;
-        Ok(self.next_major)
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The share of a program's allocation that goes to the large nursery, in per cent.
+    fn share_of_large(survivors: impl Fn(usize) -> usize) -> usize {
+        let (mut size, mut large, mut all) = (NurserySize::new(false), 0, 0);
+        for _ in 0..5000 {
+            all += size.current;
+            large += if size.current == LARGE_NURSERY { size.current } else { 0 };
+            size.adapt(survivors(size.current));
+        }
+        100 * large / all
+    }
+
+    #[test]
+    fn the_nursery_is_large_only_where_that_lets_objects_die() {
+        assert_eq!(share_of_large(|_| 1000), 0);
+        assert!(share_of_large(|size| size.min(1 << 20)) > 95);
+        assert!(share_of_large(|size| size / 2) < 5);
+    }
+
+    /// The bytes that are marked while the old space grows to 1 GB, and its largest size.
+    fn simulate(survivors: usize, live: impl Fn(usize) -> usize) -> (usize, usize) {
+        let settings = Settings { heap_limit: 1 << 40, stack_limit: 0, stress: false, statistics: false };
+        let (mut schedule, mut size, mut marked, mut peak) = (Schedule::new(settings), 0, 0, 0);
+        for _ in 0..(1 << 30) / survivors {
+            size += survivors;
+            peak = size.max(peak);
+            schedule.record_minor(SMALL_NURSERY, survivors);
+            if schedule.is_major_due(size) {
+                let scanned = live(size);
+                assert!(schedule.record_major(size, scanned, Census { scanned, raw: 0 }, 0).is_ok());
+                (size, marked) = (scanned, marked + scanned);
+            }
+        }
+        (marked, peak)
+    }
+
+    #[test]
+    fn marking_is_linear_and_the_heap_is_proportional_to_what_lives() {
+        assert!(simulate(SMALL_NURSERY, |size| size).0 < 3 << 29);
+        assert!(simulate(SMALL_NURSERY / 8, |size| size.min(50 << 20)).1 <= 101 << 20);
     }
 }
