@@ -56,7 +56,14 @@ fn framed(file: &SourceFile, pointers: &[Pointer]) -> Option<Vec<String>> {
     let mut drawing = Vec::new();
     report.finish().write((name.as_str(), source), &mut drawing).ok()?;
     // The first line is ariadne's own heading.
-    let lines: Vec<String> = String::from_utf8_lossy(&drawing).lines().skip(1).map(String::from).collect();
+    let mut lines: Vec<String> = String::from_utf8_lossy(&drawing).lines().skip(1).map(String::from).collect();
+    // A lone underline says all that `here` would.
+    if matches!(pointers, [only] if only.text.is_empty() && file.position(all.end).line == first_line)
+        && let [.., underline, _arrow, _frame] = &mut lines[..]
+    {
+        *underline = underline.replace(['─', '┬'], "^");
+        lines.remove(lines.len() - 2);
+    }
     (!lines.is_empty()).then_some(lines)
 }
 

@@ -15,7 +15,9 @@ pub fn human(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> String
         Severity::Warning => Color::Yellow,
     });
     let heading = format!("{}:", super::severity_name(diagnostic.severity));
-    let mut lines = vec![format!("{} {}", heading.fg(accent), printable(&diagnostic.message))];
+    // The heading already says that it is a hole.
+    let message = diagnostic.message.strip_prefix("hole ").filter(|_| diagnostic.severity == Severity::Hole);
+    let mut lines = vec![format!("{} {}", heading.fg(accent), printable(message.unwrap_or(&diagnostic.message)))];
 
     let primary = diagnostic.span.map(|span| Pointer { span, text: &diagnostic.label, colour: accent });
     let secondary = diagnostic.secondary.iter();

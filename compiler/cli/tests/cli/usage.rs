@@ -45,7 +45,7 @@ fn every_command_has_an_example_and_is_completed() {
 
 #[test]
 fn several_errors_are_shown_with_their_lines() {
-    let source = "fun sign n =\n\tcase n of 0 => \"zéro\"\n\nval numbers : int list = []\nval last = (1,";
+    let source = "fun sign n =\n\tcase n of 0 => \"zéro\"\n\nval numbers : int list = []\nval same = 1 == 1\nval gap : Int = ?gap\nval last = (1,";
     insta::assert_snapshot!(check(source).rejection());
 }
 
