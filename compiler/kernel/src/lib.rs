@@ -1,4 +1,21 @@
-//! The trusted checker of LF/ML's core language.
+//! The trusted checker of LF/ML's core language: Sarkar and Crary's LF/Fω, over LF^{Σ,1+}.
+//!
+//! A program is a list of [`program::Item`]s, whose types and indices are [`term::Term`]s. A [`Checker`] takes the
+//! items in order, and gives the [`Checked`] program that every later stage demands.
+//!
+//! ```
+//! use lfml_kernel::{Checker, Problem, builtin::NAT, program::Item, term::{Form, Term}};
+//!
+//! let number = |definition| Item::Constant { name: "n".into(), classifier: Term::constant(NAT), definition };
+//! let mut checker = Checker::new();
+//! assert!(checker.declare(number(Some(Term::new(Form::Numeral(2))))).is_ok());
+//! // `nat` is closed, so an object of it may be defined but not assumed.
+//! assert!(matches!(*checker.declare(number(None)).unwrap_err().problem, Problem::ClosedFamily(NAT)));
+//! ```
+//!
+//! To read it, go from terms (`term`, `substitute`) to their reduction and equality (`context`, `equality`), their
+//! typing (`formation`, `declaration`), what a match teaches (`refinement`, `solver`), and then expressions
+//! (`environment`, `expression`, `pattern`, `coverage`).
 
 #![forbid(unsafe_code)]
 

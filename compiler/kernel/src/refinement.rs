@@ -1,8 +1,6 @@
 //! What the patterns matched so far have taught about the indices in scope.
 
-use std::rc::Rc;
-
-use rpds::RedBlackTreeMap;
+use rpds::{List, RedBlackTreeMap};
 
 use crate::builtin::NAT_TYPE;
 use crate::context::Context;
@@ -25,10 +23,8 @@ pub struct Refinement {
     pub(crate) definitions: RedBlackTreeMap<Atom, Term>,
     pub(crate) invented: RedBlackTreeMap<Atom, Term>,
     pub(crate) witnesses: RedBlackTreeMap<Atom, Term>,
-    /// Pairs of instances of one datatype, some of whose indices are stuck.
-    pub(crate) waiting: Rc<[Equation]>,
-    /// Those indices.
-    pub(crate) stuck: Rc<[Equation]>,
+    /// Pairs of instances of one datatype, newest first, each with its pairs of indices that are stuck.
+    pub(crate) waiting: List<(Equation, Vec<Equation>)>,
 }
 
 #[derive(Clone, Debug)]
@@ -137,7 +133,7 @@ impl Refinement {
     }
 
     pub fn stuck(&self) -> impl Iterator<Item = &Equation> {
-        self.stuck.iter()
+        self.waiting.iter().flat_map(|(_, stuck)| stuck)
     }
 
     /// Learns that a value of type `scrutinee` was built by `constructor`. `atoms` are new, one for each of its
@@ -160,7 +156,7 @@ impl Refinement {
         }
         require(count == atoms.len(), "a constructor needs one atom for each of its static binders", None)?;
         let built = rest.instantiate_many(&atoms.iter().copied().map(Term::atom).collect::<Vec<_>>());
-        self.match_type(scope, &built, scrutinee, fresh)
+        self.match_type(scope, atoms, &built, scrutinee, fresh)
     }
 
     /// Learns that a value of type `scrutinee`, which is some `Nat [N]`, is this number.
@@ -171,13 +167,14 @@ impl Refinement {
         scrutinee: &Term,
         fresh: &mut dyn FnMut() -> Atom,
     ) -> Result<Outcome> {
-        self.match_type(scope, &nat_type(number), scrutinee, fresh)
+        self.match_type(scope, &[], &nat_type(number), scrutinee, fresh)
     }
 
     /// Equates the type that a constructor builds with the scrutinee's.
     fn match_type(
         &self,
         scope: &dyn Scope,
+        atoms: &[Atom],
         built: &Term,
         scrutinee: &Term,
         fresh: &mut dyn FnMut() -> Atom,
@@ -200,6 +197,6 @@ impl Refinement {
         if parameters.len() == arguments.len() {
             return Ok(Outcome::Refined(refinement));
         }
-        solve(scope, refinement, Equation { left, right }, fresh)
+        solve(scope, refinement, Equation { left, right }, atoms, fresh)
     }
 }

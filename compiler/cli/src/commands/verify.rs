@@ -4,11 +4,14 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use lfml_corefile::{Export, compare_specification};
-use lfml_elab::Options;
+use lfml_elab::{Elaboration, Options};
 use lfml_kernel::signature::Role;
+use lfml_kernel::term::{Binder, Term};
+use lfml_syntax::Sources;
 
 use crate::console::{Console, Outcome};
 use crate::core_file::CoreFile;
+use crate::files::Disk;
 use crate::pipeline::{self, Accepted};
 
 /// Check a core file with the kernel alone
@@ -55,13 +58,27 @@ fn compare(console: &Console, file: &CoreFile, path: &Path) -> Outcome<String> {
     Ok(text)
 }
 
-/// The text that `lfml build --emit core` writes.
-pub fn core_text(accepted: &Accepted) -> String {
-    // Of two values with one name, the later is the one that is exported.
+/// The text that `lfml build --emit core` writes for the program that was accepted from `root`.
+pub fn core_text(root: &Path, accepted: &Accepted) -> String {
+    // A polymorphic `main`, such as one that ends by exiting, is exported at the instance that runs.
+    let is_polymorphic = |ty: &Term| ty.as_bind(Binder::Forall).is_some();
+    if accepted.elaboration.exports.iter().any(|export| export.name == "main" && is_polymorphic(&export.ty)) {
+        let options = Options { require_main: true, ..Options::default() };
+        let runnable = lfml_elab::elaborate(root, &mut Disk, &mut Sources::default(), options);
+        if let Some(program) = &runnable.program {
+            return lfml_corefile::write(program, &exports(&runnable));
+        }
+    }
+    lfml_corefile::write(&accepted.program, &exports(&accepted.elaboration))
+}
+
+/// Of two values with one name, the later is the one that is exported.
+fn exports(elaboration: &Elaboration) -> Vec<Export> {
     let (mut exports, mut names) = (Vec::new(), HashSet::new());
-    for export in accepted.elaboration.exports.iter().rev().filter(|export| names.insert(&export.name)) {
-        exports.push(Export { name: export.name.clone(), variable: export.variable });
+    for export in elaboration.exports.iter().rev().filter(|export| names.insert(&export.name)) {
+        let variable = elaboration.main.filter(|_| export.name == "main").unwrap_or(export.variable);
+        exports.push(Export { name: export.name.clone(), variable });
     }
     exports.reverse();
-    lfml_corefile::write(&accepted.program, &exports)
+    exports
 }

@@ -38,6 +38,11 @@ fn nothing_is_pruned_under_a_flexible_head() {
 }
 
 #[test]
+fn an_equation_waits_for_the_types_of_its_sides() {
+    twins("dependent");
+}
+
+#[test]
 fn constraints_and_witnesses_stay_in_their_branches() {
     twins("scope");
 }

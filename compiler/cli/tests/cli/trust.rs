@@ -50,6 +50,13 @@ fn a_core_file_is_verified_and_run_without_its_source() {
 }
 
 #[test]
+fn a_polymorphic_main_runs_from_its_core() {
+    let project = Project::with_main("fun main () = Sys.exit 3");
+    project.lfml(&["build", "main.lfml", "--emit", "core", "-o", "main.core"]).success();
+    project.lfml(&["run", "main.core"]).expect_status(3);
+}
+
+#[test]
 fn another_specification_is_refused() {
     let cases = [
         (format!("{SPEC} cheat : even (i o)."), "cheat is not in the specification, and adds to its family even"),

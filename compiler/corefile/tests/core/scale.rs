@@ -116,3 +116,15 @@ fn a_match_whose_decision_tree_is_exponential() {
     assert!(verify(&program(&format!("| {} => 0", row(0, "false")))).is_ok());
     assert!(verify(&program("")).unwrap_err().message.contains("not exhaustive"));
 }
+
+#[test]
+fn a_long_chain_of_stuck_matches() {
+    assert_linear(800, |count| {
+        let step = |n| format!("case [Int] (%0) {{ | Refl([?{}], [?{}]) =>\n", 2 * n, 2 * n + 1);
+        let (steps, ends) = (lines(count, step), "}".repeat(count));
+        format!(
+            "let f%1 : given {{f : nat -> nat}} Eq nat (f z) z => Int =
+            fn [?0 : nat -> nat] fn (%0 : Eq nat (?0 z) z) {steps} 1 {ends};"
+        )
+    });
+}

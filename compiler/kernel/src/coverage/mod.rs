@@ -32,6 +32,9 @@ struct Column {
     ty: Term,
 }
 
+/// A head, and the places of its fields.
+type Shape = (Head, Vec<Part<Atom, usize>>);
+
 /// The columns that have been passed without being split.
 #[derive(Clone, Default)]
 struct Passed {
@@ -46,8 +49,8 @@ struct Coverage {
     exhaustive: bool,
     /// Which arms some value reaches. Without it, a case is dropped as soon as any arm covers it.
     reached: Option<Vec<bool>>,
-    /// What the case in hand says of each part of the value: its head, and the places of its fields.
-    shapes: Vec<Option<(Head, Vec<Part<Atom, usize>>)>>,
+    /// What the case in hand says of each part of the value.
+    shapes: Vec<Option<Shape>>,
     missing: Vec<Vec<Pattern>>,
     work_left: u64,
 }

@@ -41,6 +41,8 @@ struct Solver<'a> {
     locals: Vec<Term>,
     /// Whether each pair of terms that this pass has met was solved.
     met: FxHashMap<(Term, Term), bool>,
+    /// The atoms that this pass has defined.
+    defined: Vec<Atom>,
     budget: Budget,
 }
 
@@ -66,11 +68,12 @@ pub(crate) fn solve(
     scope: &dyn Scope,
     refinement: Refinement,
     equation: Equation,
+    new_atoms: &[Atom],
     fresh: &mut dyn FnMut() -> Atom,
 ) -> Result<Outcome> {
     let (locals, met, budget) = (Vec::new(), FxHashMap::default(), Budget::new());
-    let mut solver = Solver { scope, refinement, fresh, locals, met, budget };
-    match solver.settle(equation) {
+    let mut solver = Solver { scope, refinement, fresh, locals, met, defined: Vec::new(), budget };
+    match solver.settle(equation, new_atoms) {
         Ok(()) => Ok(Outcome::Refined(solver.refinement)),
         Err(Stop::Refuted) => Ok(Outcome::Refuted),
         Err(Stop::Failed(error)) => Err(error),
@@ -117,27 +120,30 @@ impl Solver<'_> {
         Context::new(self)
     }
 
-    /// Goes over all the equations until a pass defines nothing.
-    fn settle(&mut self, equation: Equation) -> Solving<()> {
-        let mut waiting: Vec<_> = std::iter::once(equation).chain(self.refinement.waiting.iter().cloned()).collect();
+    /// Goes over the equations until a pass defines nothing. Only an old atom can wake those of earlier matches.
+    fn settle(&mut self, equation: Equation, new_atoms: &[Atom]) -> Solving<()> {
+        let mut awake = vec![(equation, Vec::new())];
         loop {
-            let (defined, mut stuck) = (self.refinement.definitions.size(), Vec::new());
             self.met.clear();
-            for equation in std::mem::take(&mut waiting) {
-                let before = stuck.len();
-                self.unify_indices(&equation, &mut stuck)?;
-                waiting.extend((stuck.len() > before).then_some(equation));
+            for (equation, stuck) in &mut awake {
+                *stuck = self.unify_indices(equation)?;
             }
-            if waiting.is_empty() || self.refinement.definitions.size() == defined {
-                (self.refinement.waiting, self.refinement.stuck) = (waiting.into(), stuck.into());
+            awake.retain(|(_, stuck)| !stuck.is_empty());
+            let defined = std::mem::take(&mut self.defined);
+            if defined.iter().any(|atom| !new_atoms.contains(atom)) {
+                awake.extend(std::mem::take(&mut self.refinement.waiting).iter().cloned());
+            }
+            if awake.is_empty() || defined.is_empty() {
+                awake.into_iter().rev().for_each(|waiting| self.refinement.waiting.push_front_mut(waiting));
                 return Ok(());
             }
         }
     }
 
-    fn unify_indices(&mut self, equation: &Equation, stuck: &mut Vec<Equation>) -> Solving<()> {
+    /// Gives the pairs of indices that are stuck.
+    fn unify_indices(&mut self, equation: &Equation) -> Solving<Vec<Equation>> {
         let ((datatype, lefts), (_, rights)) = (equation.left.spine(), equation.right.spine());
-        let (whole, before) = (self.terms().classifier_of(datatype)?, stuck.len());
+        let (whole, mut stuck) = (self.terms().classifier_of(datatype)?, Vec::new());
         let mut kind = &whole;
         for (position, (left, right)) in lefts.iter().zip(rights).enumerate() {
             let Some((domain, rest)) = kind.as_bind(Binder::Pi) else { break };
@@ -146,13 +152,13 @@ impl Solver<'_> {
                 continue;
             }
             let classifier = domain.instantiate_many(&lefts[..position]);
-            let ready = stuck.len() == before
-                || self.terms().equal(&classifier, &domain.instantiate_many(&rights[..position]))?;
+            let ready =
+                stuck.is_empty() || self.terms().equal(&classifier, &domain.instantiate_many(&rights[..position]))?;
             if !(ready && self.unify(left, right, &classifier)?) {
                 stuck.push(Equation { left: left.clone(), right: right.clone() });
             }
         }
-        Ok(())
+        Ok(stuck)
     }
 
     fn new_local(&mut self, ty: &Term) -> Result<Atom> {
@@ -204,6 +210,7 @@ impl Solver<'_> {
         let sound = !definition.may_mention(Atom::LOCAL) && !self.depends_on(&definition, atom);
         if sound {
             self.refinement.definitions.insert_mut(atom, definition);
+            self.defined.push(atom);
         }
         sound
     }

@@ -99,7 +99,7 @@ impl Solver<'_> {
         if self.terms().equal(left, right)? {
             return Ok(true);
         }
-        let defined = self.refinement.definitions.size();
+        let defined = self.defined.len();
         for (side, other) in [(left, right), (right, left)] {
             let Some(variable) = flexible_head(side) else { continue };
             if side.spine().0.as_atom().is_none() {
@@ -109,7 +109,7 @@ impl Solver<'_> {
             } else if self.assign(side, other, classifier, Position::StronglyRigid)? {
                 return Ok(true);
             }
-            if self.refinement.definitions.size() > defined {
+            if self.defined.len() > defined {
                 return deep(|| self.unify_by_classifier(left, right, classifier));
             }
         }
