@@ -48,6 +48,8 @@ impl Target {
         for (name, value) in [
             ("opt_level", if optimise { "speed" } else { "none" }),
             ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
+            // What it hoists is mostly constants and addresses, which cost less to make again than to keep.
+            ("enable_licm", "false"),
             ("is_pic", "true"),
             ("unwind_info", "false"),
             // The collector walks the chain of frame pointers.

@@ -20,11 +20,11 @@ pub struct Settings {
 impl Settings {
     /// The error is the name of a variable that does not hold a size.
     pub fn from_environment() -> Result<Settings, &'static CStr> {
-        // Together the defaults stay below the memory, so that we run out before the kernel kills the process.
+        // Each default is below the memory, so that a runaway program stops before the kernel kills it.
         let memory = available_memory();
         Ok(Settings {
             heap_limit: limit(c"LFML_HEAP_LIMIT", memory / 3 * 2)?,
-            stack_limit: limit(c"LFML_STACK_LIMIT", LARGEST_DEFAULT_STACK.min(memory / 4))?,
+            stack_limit: limit(c"LFML_STACK_LIMIT", LARGEST_DEFAULT_STACK.min(memory / 2))?,
             stress: switch(c"LFML_GC_STRESS"),
             statistics: switch(c"LFML_GC_STATS"),
         })

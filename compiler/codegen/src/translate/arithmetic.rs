@@ -14,7 +14,7 @@ impl Translator<'_, '_> {
     }
 
     pub(super) fn untag(&mut self, integer: Value) -> Value {
-        self.code.ins().sshr_imm_s(integer, 1)
+        self.bytes.get(&integer).copied().unwrap_or_else(|| self.code.ins().sshr_imm_s(integer, 1))
     }
 
     pub(super) fn tag(&mut self, number: Value) -> Value {

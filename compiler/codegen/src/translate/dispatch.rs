@@ -19,12 +19,18 @@ const SPARSEST_TABLE: i128 = 16;
 struct Key {
     /// The number, shifted left.
     word: Value,
+    /// It is 0 only for a number that is known to be below 256.
     shift: i64,
 }
 
 impl Translator<'_, '_> {
     pub(super) fn switch(&mut self, integer: Value, cases: &[(i64, Block)], default: Option<Block>) {
-        self.dispatch(Key { word: integer, shift: 1 }, cases, default);
+        let is_byte = |&(number, _): &(i64, Block)| u8::try_from(number).is_ok();
+        let key = match self.bytes.get(&integer) {
+            Some(&byte) if cases.iter().all(is_byte) => Key { word: byte, shift: 0 },
+            _ => Key { word: integer, shift: 1 },
+        };
+        self.dispatch(key, cases, default);
     }
 
     pub(super) fn match_constructor(&mut self, word: Value, cases: &[(ConstructorId, Block)], default: Option<Block>) {
@@ -140,7 +146,7 @@ impl Translator<'_, '_> {
         cases.iter().for_each(|&(number, target)| targets[(number - first) as usize] = target);
 
         let offset = self.code.ins().iadd_imm_s(key.word, (first << key.shift).wrapping_neg());
-        // Cranelift checks the low 32 bits of the index, which are all that a tag has.
+        // Cranelift checks the low 32 bits of the index, which are all that a byte has.
         if default.is_some() && key.shift > 0 {
             let is_outside = self.code.compare(IntCC::UnsignedGreaterThan, offset, (last - first) << key.shift);
             self.code.leave_if(is_outside, fallback, &[]);

@@ -23,6 +23,7 @@ use lfml_lower::ir::{
     self, BlockId, Class, ConstructorId, Instruction, Operand, Operation, Primitive, Terminator, Test,
 };
 use lfml_runtime::abi::{WORD, fault};
+use rustc_hash::FxHashMap;
 
 use crate::analysis::{Collecting, Flow, Liveness};
 use crate::data::{Constant, Globals, Statics};
@@ -61,6 +62,8 @@ struct Translator<'a, 'e> {
     integers: SecondaryMap<ir::Value, Option<Value>>,
     /// For a value that is a length, its object.
     measured: SecondaryMap<ir::Value, Option<Operand>>,
+    /// For a character that was read from a string, the byte before it was doubled.
+    bytes: FxHashMap<Value, Value>,
     roots: Roots,
     /// The pointers that nothing needs after the current instruction.
     dying: Vec<ir::Value>,
@@ -86,6 +89,7 @@ pub fn function(symbols: &mut Symbols, facts: &Facts, id: ir::FunctionId, flow: 
             liveness: Liveness::new(function, flow),
             integers: SecondaryMap::new(),
             measured: SecondaryMap::new(),
+            bytes: FxHashMap::default(),
             roots: Roots::default(),
             dying: Vec::new(),
             cursor: None,
@@ -182,7 +186,7 @@ impl Translator<'_, '_> {
                 self.jump(*target, arguments);
             }
             Terminator::Branch { test, operands, then, otherwise } => {
-                let [left, right] = self.read_array(operands);
+                let [left, right] = self.read_for_comparison(operands);
                 let mut comparison = if *test == Test::Equal { IntCC::Equal } else { IntCC::SignedLessThan };
                 // Cranelift falls through to the second successor.
                 let (mut taken, mut following) = (then, otherwise);
@@ -223,6 +227,14 @@ impl Translator<'_, '_> {
             }
             Terminator::Trap => self.fail(Failure::Fault(fault::UNREACHABLE)),
         }
+    }
+
+    /// A byte is compared with a constant as it was read, so that it may never need doubling.
+    fn read_for_comparison(&mut self, operands: &[Operand; 2]) -> [Value; 2] {
+        let words: [Value; 2] = self.read_array(operands);
+        let is_plain =
+            |side: usize| matches!(operands[side], Operand::Integer(_)) || self.bytes.contains_key(&words[side]);
+        if is_plain(0) && is_plain(1) { words.map(|word| self.untag(word)) } else { words }
     }
 
     /// Guesses that loops go on, and that a position is before its limit.

@@ -25,7 +25,9 @@ impl<'a> Translator<'a, '_> {
         let [bytes, index] = self.read_checked_index(operands, BYTES);
         let base = self.byte_base(bytes, index);
         let byte = self.code.ins().uload8(I64, UNALIGNED, base, FIRST_BYTE);
-        self.tag(byte)
+        let character = self.tag(byte);
+        self.bytes.insert(character, byte);
+        character
     }
 
     pub(super) fn set_byte(&mut self, operands: &[Operand]) -> Value {
