@@ -3,7 +3,6 @@
 use super::fold::Folder;
 use super::range::Range;
 use super::thread::{Shortcut, is_worth_copying};
-use crate::graph::leave_alike;
 use crate::ir::*;
 
 /// What holds along an edge.
@@ -174,35 +173,4 @@ impl Folder<'_> {
         self.narrow(left, for_left);
         self.narrow(right, for_right);
     }
-}
-
-/// Makes one comparison of a switch whose every case asks whether another integer is that case too. An equality on an
-/// enumeration has this shape, since only matching both sides gives its evidence.
-pub fn compare_directly(function: &mut Function) -> bool {
-    let mut changed = false;
-    for label in function.blocks.keys() {
-        let Terminator::Switch { scrutinee, cases, default: None } = &function.blocks[label].terminator else {
-            continue;
-        };
-        let question = |&(key, target): &(i64, BlockId)| match &function.blocks[target] {
-            Block {
-                instructions,
-                terminator: Terminator::Branch { test: Test::Equal, operands, then, otherwise },
-                ..
-            } if instructions.is_empty() && operands[1] == Operand::Integer(key) => {
-                Some((operands[0], *then, *otherwise))
-            }
-            _ => None,
-        };
-        let Some((other, then, otherwise)) = cases.first().and_then(question) else { continue };
-        let agrees = |(asked, yes, no)| {
-            asked == other && leave_alike(function, then, yes) && leave_alike(function, otherwise, no)
-        };
-        if cases.iter().all(|case| question(case).is_some_and(agrees)) {
-            let operands = [*scrutinee, other];
-            function.blocks[label].terminator = Terminator::Branch { test: Test::Equal, operands, then, otherwise };
-            changed = true;
-        }
-    }
-    changed
 }

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod choice;
+mod evidence;
 mod fold;
 mod gather;
 mod loops;
@@ -29,7 +30,7 @@ pub fn simplify(draft: &mut Draft, id: FunctionId) {
         let folded = fold::fold(draft, &mut function);
         let mut reshaped = folded.reshaped | thread::thread(&mut function, &folded.shortcuts);
         reshaped |= loops::from_tail_calls(&mut function, id) | loops::from_counting(&mut function, id);
-        reshaped |= choice::compare_directly(&mut function);
+        reshaped |= evidence::compare_directly(&mut function) | evidence::pass_through(&mut function);
         if reshaped {
             tidy(&mut function);
         }

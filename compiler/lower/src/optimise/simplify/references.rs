@@ -6,6 +6,9 @@ use rustc_hash::FxHashMap;
 use crate::graph::{Definition, repair, use_counts};
 use crate::ir::*;
 
+/// The limit on references times blocks, since each reference may be live in every block.
+const WORK_LIMIT: usize = 20_000;
+
 pub fn unbox(function: &mut Function) -> bool {
     let private = private_references(function);
     if private.is_empty() {
@@ -48,7 +51,8 @@ fn private_references(function: &Function) -> EntitySet<Value> {
     if function.instructions().any(|instruction| made(instruction).is_some()) {
         let mut other_uses = use_counts(function);
         function.instructions().filter_map(accessed).for_each(|reference| other_uses[reference] -= 1);
-        private.extend(function.instructions().filter_map(made).filter(|reference| other_uses[*reference] == 0));
+        let candidates = function.instructions().filter_map(made).filter(|reference| other_uses[*reference] == 0);
+        private.extend(candidates.take(WORK_LIMIT / function.blocks.len()));
     }
     private
 }

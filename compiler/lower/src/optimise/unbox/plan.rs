@@ -150,7 +150,10 @@ impl Planner<'_> {
             if let Origin::Constant(Operand::PADDING) = from {
                 self.forms[to].padded = true;
             } else if let Origin::Constant(constant) = from {
-                self.forms[to].absorb(&Form::of(self.program.constant_parts(constant).map(|parts| parts.0), false));
+                // Evidence such as `Some Refl` is a constant, and is better off as a plain tag.
+                let parts = self.program.constant_parts(constant);
+                let is_evidence = parts.is_some_and(|parts| parts.1 == [Operand::UNIT]);
+                self.forms[to].absorb(&Form::of(parts.map(|parts| parts.0), is_evidence));
             }
         }
         edges.settle(&mut self.forms, Form::absorb);
