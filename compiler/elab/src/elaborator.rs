@@ -18,8 +18,11 @@ use crate::output::{Elaboration, Options};
 use crate::report::{DraftMention, Hole, Listed};
 use crate::scope::{Locals, ModuleScope};
 
-/// Term nodes that one declaration may build.
-const WORK_LIMIT: u64 = 20_000_000;
+/// Term nodes that one declaration may build, whatever its size.
+const WORK_LIMIT: u64 = 2_000_000;
+
+/// And for each byte of its text.
+const WORK_PER_BYTE: u64 = 500;
 
 /// An error that is already among the diagnostics, or that follows from one.
 #[derive(Clone, Copy, Debug)]
@@ -73,12 +76,22 @@ pub struct Search {
     pub missing_modules: Vec<&'static str>,
     /// How many functions were elaborated again to guess a signature.
     pub guesses: u32,
-    pub deadline: u64,
+    /// The count of nodes built at which the work runs out.
+    deadline: u64,
+    pub exhausted_at: Option<Span>,
 }
 
 impl Search {
-    pub fn new(policy: Policy) -> Search {
-        Search { policy, deadline: nodes_built().saturating_add(WORK_LIMIT), ..Search::default() }
+    pub fn new(policy: Policy, declaration: Span) -> Search {
+        let allowance = WORK_LIMIT + WORK_PER_BYTE * declaration.range().len() as u64;
+        Search { policy, deadline: nodes_built().saturating_add(allowance), ..Search::default() }
+    }
+
+    pub fn refusal(&self) -> Option<Diagnostic> {
+        let error = Diagnostic::error(self.exhausted_at?, "this declaration takes too much work to elaborate")
+            .label("the limit was reached here")
+            .note(format!("the types of one declaration may take {WORK_LIMIT} nodes, and {WORK_PER_BYTE} for each byte of its text"));
+        Some(error.help("split it, or name large types with `type` and give signatures"))
     }
 }
 
@@ -161,19 +174,12 @@ impl<'a> Elaborator<'a> {
         Reported
     }
 
+    /// Once the limit is reached everything fails, and [`Search::refusal`] says why.
     pub fn within_work_limit(&mut self, span: Span) -> Result<()> {
-        match self.search.deadline {
-            0 => Err(self.fail()),
-            deadline if nodes_built() < deadline => Ok(()),
-            _ => {
-                self.search.deadline = 0;
-                let error = Diagnostic::error(span, "this declaration takes too much work to elaborate")
-                    .label("the limit was reached here")
-                    .note(format!("the types of one declaration may take {WORK_LIMIT} nodes"))
-                    .help("split it, or name large types with `type` and give signatures");
-                Err(self.certain_error(error))
-            }
+        if nodes_built() >= self.search.deadline {
+            self.search.exhausted_at.get_or_insert(span);
         }
+        if self.search.exhausted_at.is_none() { Ok(()) } else { Err(self.fail()) }
     }
 
     pub fn mark(&self) -> Mark {
@@ -195,10 +201,8 @@ impl<'a> Elaborator<'a> {
 
     /// Drops the code drafted since `mark`, and keeps what it taught about types.
     pub fn discard(&mut self, mark: &Mark) {
-        // The message about the work limit stays, since nothing succeeds after it.
-        let limit = if self.search.deadline == 0 { self.output.diagnostics.pop() } else { None };
         self.output.diagnostics.truncate(mark.diagnostics);
-        self.output.diagnostics.extend(limit);
+
         self.draft.failures = mark.failures;
         self.draft.placeholders.truncate(mark.placeholders);
         self.draft.holes.truncate(mark.holes);

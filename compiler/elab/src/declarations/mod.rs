@@ -68,13 +68,14 @@ impl Elaborator<'_> {
         let (mut policy, mut is_last) = (Policy::default(), false);
         let known = self.output.diagnostics.len();
         let result = loop {
-            (self.draft, self.search) = (Draft::default(), Search::new(policy));
+            (self.draft, self.search) = (Draft::default(), Search::new(policy, self.locals.extent));
             let start = self.mark();
             let result = elaborate(self);
             self.settle();
             let missing = std::mem::take(&mut self.search.missing_modules);
-            let may_retry =
-                !is_last && self.search.deadline != 0 && (self.search.met_polymorphism || policy != Policy::default());
+            let may_retry = !is_last
+                && self.search.exhausted_at.is_none()
+                && (self.search.met_polymorphism || policy != Policy::default());
             if missing.is_empty() && !(self.failed_since(&start) && may_retry) {
                 break result;
             }
@@ -90,6 +91,7 @@ impl Elaborator<'_> {
         if drafted.failed {
             self.first_unchecked.get_or_insert(self.locals.extent);
         }
+        self.output.diagnostics.extend(self.search.refusal());
         self.report_holes();
         self.record_mentions();
 

@@ -114,7 +114,7 @@ impl Elaborator<'_> {
                     )
                 }
                 Unkept::Unknown(meta) => self.unsolved_index(meta),
-                Unkept::Other if self.search.deadline == 0 => return self.fail(),
+                Unkept::Other if self.search.exhausted_at.is_some() => return self.fail(),
                 Unkept::Other => {
                     Diagnostic::error(span, "a kept index must be built from constants and kept indices").label(label)
                 }

@@ -4,7 +4,7 @@ use lfml_kernel::limits::deep;
 use lfml_kernel::term::{Binder, Form, Term};
 use lfml_kernel::{classifier_of, equal};
 use lfml_recon::Postponed;
-use lfml_syntax::Span;
+use lfml_syntax::{NoteKind, Span};
 
 use super::head_constant;
 use crate::elaborator::{Elaborator, Result};
@@ -54,7 +54,13 @@ impl Elaborator<'_> {
         self.guess_stalled();
         let leftovers = self.space.leftovers();
         match self.space.printer().unresolved(&leftovers) {
-            Some(error) if self.draft.failures == 0 && self.draft.holes.is_empty() => Err(self.error(error)),
+            Some(mut error) if self.draft.failures == 0 && self.draft.holes.is_empty() => {
+                if leftovers[0].locals.is_empty() && self.is_ml_type(&leftovers[0].left) {
+                    error.notes.retain(|note| note.kind != NoteKind::Help);
+                    error = error.help("supply the unknown with `@t` or `@{N = …}`, or add an annotation");
+                }
+                Err(self.error(error))
+            }
             _ => Ok(()),
         }
     }

@@ -110,7 +110,12 @@ impl Elaborator<'_> {
 
     /// An unknown that stands for a binder's variable.
     pub fn unknown_for(&mut self, name: &str, classifier: &Term, span: Span) -> Term {
-        self.fresh_meta(if name.starts_with('\'') { "_" } else { name }, classifier.clone(), span)
+        let name = match name.strip_prefix('\'') {
+            Some(letters) if classifier.as_bind(Binder::Pi).is_some() => &format!("'_{letters}"),
+            Some(_) => "_",
+            None => name,
+        };
+        self.fresh_meta(name, classifier.clone(), span)
     }
 
     /// The argument of a type of this kind, and the kind of the application.
