@@ -19,7 +19,7 @@ use crate::report::{DraftMention, Hole, Listed};
 use crate::scope::{Locals, ModuleScope};
 
 /// Term nodes that one declaration may build, whatever its size.
-const WORK_LIMIT: u64 = 2_000_000;
+const WORK_LIMIT: u64 = 500_000;
 
 /// And for each byte of its text.
 const WORK_PER_BYTE: u64 = 500;
