@@ -20,13 +20,20 @@ pub struct Defined {
     pub binding: Binding,
 }
 
-/// The name that a pattern gives to the whole value, when it does no more than that.
-fn plain_name(pattern: &Pattern) -> Option<Name> {
-    match &pattern.form {
-        PatternForm::Variable(text) => Some(Name { text: text.clone(), span: pattern.span }),
-        PatternForm::Wildcard => Some(Name { text: "_".into(), span: pattern.span }),
-        _ => None,
+/// Each name with its expression, if the pattern does no more than name the parts of tuples that are written out.
+fn named_parts<'e>(pattern: &Pattern, value: &'e Expression) -> Option<Vec<(Name, &'e Expression)>> {
+    let (mut named, mut waiting) = (Vec::new(), vec![(pattern, value)]);
+    while let Some((pattern, value)) = waiting.pop() {
+        match (&pattern.form, &value.form) {
+            (PatternForm::Variable(text), _) => named.push((Name { text: text.clone(), span: pattern.span }, value)),
+            (PatternForm::Wildcard, _) => named.push((Name { text: "_".into(), span: pattern.span }, value)),
+            (PatternForm::Tuple(patterns), ExpressionForm::Tuple(parts)) if patterns.len() == parts.len() => {
+                waiting.extend(patterns.iter().zip(parts).rev());
+            }
+            _ => return None,
+        }
     }
+    repeated(named.iter().map(|(name, _)| name)).is_none().then_some(named)
 }
 
 impl Elaborator<'_> {
@@ -48,17 +55,7 @@ impl Elaborator<'_> {
     /// Elaborates a `val` that only gives names, to a value or to the components of a tuple written out.
     /// These are the ones that can be polymorphic.
     pub fn plain_values(&mut self, value: &Value) -> Option<Vec<Defined>> {
-        let pairs: Vec<(Name, &Expression)> = match (&value.pattern.form, &value.value.form) {
-            _ if value.otherwise.is_some() => return None,
-            (PatternForm::Tuple(patterns), ExpressionForm::Tuple(components)) if patterns.len() == components.len() => {
-                let names = patterns.iter().map(plain_name).collect::<Option<Vec<_>>>()?;
-                if names.is_empty() || repeated(&names).is_some() {
-                    return None;
-                }
-                names.into_iter().zip(components).collect()
-            }
-            _ => vec![(plain_name(&value.pattern)?, &value.value)],
-        };
+        let pairs = named_parts(&value.pattern, &value.value).filter(|_| value.otherwise.is_none())?;
         let annotation_variables = self.draft.annotation_variables.len();
         let defined =
             pairs.iter().map(|(name, expression)| self.value(name, value.signature.as_ref(), expression)).collect();
