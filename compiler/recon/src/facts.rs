@@ -54,6 +54,8 @@ pub(crate) struct PendingUse {
 pub(crate) struct Facts {
     constants: Vec<ConstantFacts>,
     blank: ConstantFacts,
+    /// One node for each constant, which all of its uses share.
+    terms: Vec<Term>,
     pub recording: bool,
     pub pending: Vec<PendingUse>,
     pub spelling_searches: Cell<u64>,
@@ -74,6 +76,13 @@ impl Workspace {
             constants.resize_with(index + 1, ConstantFacts::default);
         }
         &mut constants[index]
+    }
+
+    #[inline]
+    pub(crate) fn constant_term(&mut self, constant: Constant) -> Term {
+        let terms = &mut self.facts.terms;
+        terms.extend((terms.len() as u32..=constant.0).map(Constant).map(Term::constant));
+        terms[constant.0 as usize].clone()
     }
 
     /// Switches the recording of uses on or off. It starts off.

@@ -12,6 +12,20 @@
 //! | show terms | [`Workspace::printer`], [`ExplicitPrinter`] |
 //!
 //! Nothing here is trusted: the kernel checks every declaration again.
+//!
+//! ```
+//! use lfml_recon::{Dialect, LfScope, Workspace};
+//! use lfml_syntax::{Sources, parse_signature};
+//!
+//! let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
+//! let file = sources.add("eq.elf", b"nat : type. eq : nat -> nat -> type. sym : eq M N -> eq N M.");
+//! let declarations = parse_signature(&sources[file], &mut diagnostics);
+//!
+//! let mut workspace = Workspace::new();
+//! let constants = workspace.declare_block(&declarations, &mut LfScope::new(), Dialect::Twelf, &mut diagnostics);
+//! assert_eq!(workspace.facts(constants[2]).implicit, 2);
+//! assert_eq!(workspace.printer().classifier_of(constants[2]), "eq M N -> eq N M");
+//! ```
 
 mod atoms;
 mod block;

@@ -38,14 +38,12 @@ impl Workspace {
         for ((atom, _), position) in ordering.atoms.iter().zip(0..) {
             positions[(atom.0 - first.0) as usize] = position;
         }
-        let mut variables = Vec::new();
-        let mut under = |binders: usize, term: &Term| {
+        let under = |binders: usize, term: &Term| {
             term.rewrite(|term, depth| match term.form() {
                 _ if !term.has_atoms() => Some(term.clone()),
                 Form::Atom(atom) => {
                     let index = depth as usize + binders - 1 - positions[(atom.0 - first.0) as usize];
-                    variables.extend((variables.len()..=index).map(|index| Term::bound(index as u32)));
-                    Some(variables[index].clone())
+                    Some(Term::bound(index as u32))
                 }
                 _ => None,
             })

@@ -23,6 +23,7 @@ struct FreeVariables<'a> {
     scope: &'a LfScope,
     variables: FxHashMap<Symbol, Term>,
     holes: Vec<Hole>,
+    anonymous: Symbol,
 }
 
 impl Names for FreeVariables<'_> {
@@ -39,7 +40,7 @@ impl Names for FreeVariables<'_> {
     }
 
     fn unknown(&mut self, workspace: &mut Workspace, name: &Name) -> Option<Term> {
-        let family = Term::atom(workspace.fresh_meta("_", Term::sort(Sort::Lf), name.span));
+        let family = Term::atom(workspace.fresh_meta(self.anonymous.clone(), Term::sort(Sort::Lf), name.span));
         let variable = Term::atom(workspace.fresh_rigid(name.text.clone(), family, name.span));
         self.variables.insert(name.text.clone(), variable.clone());
         Some(variable)
@@ -60,7 +61,8 @@ impl Workspace {
     ) -> Result<Constant> {
         let (first, changes, uses) = (self.next_atom(), self.trail.len(), self.facts.pending.len());
         let agenda = std::mem::take(&mut self.agenda);
-        let mut names = FreeVariables { scope, variables: FxHashMap::default(), holes: Vec::new() };
+        let mut names =
+            FreeVariables { scope, variables: FxHashMap::default(), holes: Vec::new(), anonymous: "_".into() };
         let elaborated = self.elaborate(written, &mut names);
         diagnostics.extend(names.holes.iter().map(|hole| self.report_hole(hole)));
         let outcome = elaborated.and_then(|(classifier, body)| {

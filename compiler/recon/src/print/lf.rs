@@ -6,6 +6,7 @@ use lfml_syntax::lf::{Associativity, Fixity};
 
 use super::Printer;
 use super::compare::View;
+use crate::atoms::AtomInfo;
 use crate::facts::Operator;
 
 /// What a place takes without parentheses: anything tighter than `precedence`, or as tight with this associativity.
@@ -124,12 +125,16 @@ impl Printer<'_> {
         self.leave_to(outside);
     }
 
-    /// Hides the implicit arguments, unless they alone clash; and the arguments of a metavariable that has no name.
+    /// Hides the implicit arguments, unless they alone clash; and the variables that a metavariable may depend on.
     pub(super) fn shown(&mut self, application: &View) -> Shown {
         let mut explicit = application.children();
         let head = explicit.remove(0);
-        if head.term.as_atom().is_some_and(|atom| &*self.atom_name(atom) == "_") {
-            explicit.clear();
+        if let Some(atom) = head.term.as_atom() {
+            let is_meta = self.workspace.atoms.get(atom.0 as usize).is_some_and(AtomInfo::is_meta);
+            let is_pattern = explicit.iter().all(|argument| matches!(argument.term.form(), Form::Bound(_)));
+            if &*self.atom_name(atom) == "_" || is_meta && is_pattern && !self.shows_dependencies {
+                explicit.clear();
+            }
         }
         let mut implicit = Vec::new();
         let workspace = self.workspace;

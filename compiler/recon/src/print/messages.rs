@@ -95,7 +95,9 @@ impl Printer<'_> {
         for local in &equation.locals {
             self.enter(&local.name, &local.classifier);
         }
+        self.shows_dependencies = true;
         let [mut left, right] = self.pair(&equation.left, &equation.right);
+        self.shows_dependencies = false;
         self.leave_to(outside);
         left.text.push_str(" = ");
         let offset = left.text.len();

@@ -46,6 +46,8 @@ pub struct Printer<'a> {
     resolved: FxHashMap<Atom, Term>,
     clashing: FxHashMap<(Term, Term), bool>,
     limit: usize,
+    /// Whether metavariables are shown with the bound variables that they are applied to.
+    shows_dependencies: bool,
     out: Marked,
 }
 
@@ -60,6 +62,7 @@ impl Workspace {
             resolved: FxHashMap::default(),
             clashing: FxHashMap::default(),
             limit: MESSAGE_LIMIT,
+            shows_dependencies: false,
             out: Marked::default(),
         }
     }

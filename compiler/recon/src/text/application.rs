@@ -14,7 +14,8 @@ type Arguments<'t> = SmallVec<[Piece<'t>; 8]>;
 impl<'t> Reader<'_, 't> {
     /// A name or an application.
     pub(super) fn application(&mut self, whole: Piece<'t>) -> Result<(Term, Term)> {
-        let (head, arguments) = self.spine(whole)?;
+        let mut arguments = Arguments::new();
+        let head = self.spine(whole, &mut arguments)?;
         let span = self.span(whole);
         let (function, classifier, implicit) = match self.head(head)? {
             Head::Known { term, classifier, implicit: 0 } if arguments.is_empty() => return Ok((term, classifier)),
@@ -51,8 +52,8 @@ impl<'t> Reader<'_, 't> {
         Ok((term, classifier))
     }
 
-    fn spine(&mut self, mut head: Piece<'t>) -> Result<(Piece<'t>, Arguments<'t>)> {
-        let mut arguments = Arguments::new();
+    /// Returns the head.
+    fn spine(&mut self, mut head: Piece<'t>, arguments: &mut Arguments<'t>) -> Result<Piece<'t>> {
         loop {
             let function = match head {
                 Piece::Text(lf::Term { form: lf::Form::Sequence(items), .. }) => {
@@ -69,7 +70,7 @@ impl<'t> Reader<'_, 't> {
             head = self.resolve(function)?;
         }
         arguments.reverse();
-        Ok((head, arguments))
+        Ok(head)
     }
 
     fn head(&mut self, head: Piece<'t>) -> Result<Head> {

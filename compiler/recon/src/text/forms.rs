@@ -7,28 +7,41 @@ use lfml_syntax::{Diagnostic, Span, Symbol};
 
 use super::classifiers::Wanted;
 use super::operators::{Join, Piece};
-use super::{Hole, Reader, Result};
+use super::{Hole, Reader, Rejection, Result};
 use crate::atoms::Standing;
 use crate::reduce::component_classifier;
 
 impl<'t> Reader<'_, 't> {
     pub(super) fn check(&mut self, piece: Piece<'t>, expected: &Term) -> Result<Term> {
+        let binders = self.workspace.locals.len();
+        deep(|| self.check_form(piece, expected)).or_else(|rejection| self.recover(rejection, binders, piece, expected))
+    }
+
+    fn check_form(&mut self, piece: Piece<'t>, expected: &Term) -> Result<Term> {
         let piece = self.resolve(piece)?;
-        deep(|| {
-            if let Piece::Text(text) = piece {
-                match &text.form {
-                    Form::Infer => return Ok(self.unknown(self.anonymous.clone(), expected, text.span)),
-                    Form::Hole(name) if self.is_hole(name) => return Ok(self.hole(name, expected, text.span)),
-                    Form::Lambda(binding) => return self.check_lambda(binding, expected, text.span),
-                    Form::Tuple(components) if !components.is_empty() => return self.check_tuple(components, expected),
-                    _ => {}
-                }
+        if let Piece::Text(text) = piece {
+            match &text.form {
+                Form::Infer => return Ok(self.unknown(self.anonymous.clone(), expected, text.span)),
+                Form::Hole(name) if self.is_hole(name) => return Ok(self.hole(name, expected, text.span)),
+                Form::Lambda(binding) => return self.check_lambda(binding, expected, text.span),
+                Form::Tuple(components) if !components.is_empty() => return self.check_tuple(components, expected),
+                _ => {}
             }
-            let (term, found) = self.infer_resolved(piece)?;
-            self.count_work(piece)?;
-            self.require(piece, expected, &found)?;
-            Ok(term)
-        })
+        }
+        let (term, found) = self.infer_resolved(piece)?;
+        self.count_work(piece)?;
+        self.require(piece, expected, &found)?;
+        Ok(term)
+    }
+
+    /// Keeps the first error and goes on with an unknown, so that later holes and uses of names are still seen.
+    #[cold]
+    fn recover(&mut self, rejection: Rejection, binders: usize, piece: Piece<'t>, expected: &Term) -> Result<Term> {
+        self.first_error.get_or_insert(rejection);
+        self.recoveries = self.recoveries.checked_sub(1).ok_or(Rejection::Reported)?;
+        self.workspace.locals.truncate(binders);
+        self.bound.values_mut().for_each(|entered| entered.retain(|(position, _)| *position < binders));
+        Ok(self.unknown(self.anonymous.clone(), expected, self.span(piece)))
     }
 
     pub(super) fn infer(&mut self, piece: Piece<'t>) -> Result<(Term, Term)> {

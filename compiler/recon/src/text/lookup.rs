@@ -136,7 +136,7 @@ impl<'t> Reader<'_, 't> {
         let classifier = self.workspace.signature().get(constant).ok_or(Rejection::Reported)?.classifier.clone();
         self.workspace.record_constant(span, constant);
         Ok(Head::Known {
-            term: Term::constant(constant),
+            term: self.workspace.constant_term(constant),
             classifier,
             implicit: self.workspace.facts(constant).implicit,
         })

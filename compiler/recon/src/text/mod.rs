@@ -27,6 +27,8 @@ use crate::workspace::{Local, Workspace};
 const WORK_PER_TEXT: u64 = 4_000_000;
 const WORK_PER_TERM: u64 = 200;
 
+const MOST_RECOVERIES: u32 = 8;
+
 /// What the names in LF text mean. A name is looked up among the text's own binders, then among the variables, and
 /// then among the constants.
 pub trait Names {
@@ -93,6 +95,9 @@ pub(crate) struct Reader<'a, 't> {
     nodes: Vec<Node<'t>>,
     /// Set on meeting a name whose declaration was rejected. It stands for anything, so that other errors still show.
     is_tainted: bool,
+    first_error: Option<Rejection>,
+    /// How many more errors will be read past.
+    recoveries: u32,
     /// The reading of the kernel's clock at which the text is given up. Each piece that is read puts it off.
     deadline: u64,
     lf_type: Term,
@@ -126,14 +131,22 @@ impl Workspace {
         names: &mut dyn Names,
         elaborate: impl FnOnce(&mut Reader<'_, 't>) -> Result<T>,
     ) -> Result<T> {
-        let (bound, nodes, lf_type, anonymous) = (FxHashMap::default(), Vec::new(), Term::sort(Sort::Lf), "_".into());
-        let deadline = nodes_built().saturating_add(WORK_PER_TEXT);
-        let mut reader =
-            Reader { workspace: self, names, bound, nodes, is_tainted: false, deadline, lf_type, anonymous };
+        let mut reader = Reader {
+            workspace: self,
+            names,
+            bound: FxHashMap::default(),
+            nodes: Vec::new(),
+            is_tainted: false,
+            first_error: None,
+            recoveries: MOST_RECOVERIES,
+            deadline: nodes_built().saturating_add(WORK_PER_TEXT),
+            lf_type: Term::sort(Sort::Lf),
+            anonymous: "_".into(),
+        };
         let outcome = elaborate(&mut reader);
-        let is_tainted = reader.is_tainted;
+        let Reader { is_tainted, first_error, .. } = reader;
         self.locals.clear();
-        let result = outcome?;
+        let result = first_error.map_or(outcome, Err)?;
         self.wake_or_reject()?;
         if is_tainted { Err(Rejection::Reported) } else { Ok(result) }
     }

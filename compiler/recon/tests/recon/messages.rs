@@ -19,6 +19,7 @@ message!(
 message!(clash_through_a_definition, twelf("same = [x] eq x x. q : same z -> type. d : eq z (s z). c : q d."));
 message!(clash_of_namesakes, twelf("nat : type. n : nat. c : p n."));
 message!(clash_with_an_earlier_use, twelf("q : p X -> type. c : q D -> p D."));
+message!(clash_under_binders, twelf("q : eq (s X) X -> type. c : {x} {d : eq z x} q d."));
 message!(missing_arguments, twelf("c : eq z. d : p s."));
 message!(extra_argument, twelf("c : p (s z z)."));
 message!(object_as_type, twelf("c : s z."));
@@ -32,4 +33,5 @@ message!(woken_equation, twelf("e : p (F z) -> ({x} eq (F x) (s x)) -> nat. d : 
 message!(undetermined_type, twelf("c : p (F X)."));
 message!(lax_definition, twelf("k = [x:nat] [y:nat] s x."));
 message!(closed_family, block("").block("axiom : p z."));
+message!(hole_after_an_error, block("c : eq (lam [x] s nat) ?later -> p s."));
 message!(holes, block("c : {x} p x -> eq x ?other = [x] [d] ?proof. d : eq z ?same = refl. e : p ?kept -> s."));
