@@ -2,9 +2,9 @@
 
 mod certificates;
 mod checkers;
+mod docs;
 mod formatting;
 mod interpreter;
-mod docs;
 mod language;
 mod language_server;
 mod library;
