@@ -63,7 +63,7 @@ fn has_position(errors: &str) -> bool {
 /// A mutant may loop or recurse for ever, so it runs under limits.
 fn is_refused_or_runs(folder: &Path, root: &str, arguments: &[&str]) -> Result<(), String> {
     let build = lfml(folder, &["build", root, "--validate", "-o", "mutant"]);
-    let blames_itself = build.errors.contains("internal error") || build.errors.contains("bug in lfml");
+    let blames_itself = build.errors.contains("internal error") || build.errors.contains("the kernel does not accept");
     if build.ending == Ending::Status(1) && has_position(&build.errors) && !blames_itself {
         return Ok(());
     }
