@@ -1,5 +1,6 @@
 //! Seeded random tests. `LFML_RANDOM_SEEDS=100..200` runs each on those seeds in place of its own few.
 
+mod control;
 mod mutation;
 mod programs;
 mod system_f;
