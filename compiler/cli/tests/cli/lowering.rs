@@ -125,6 +125,38 @@ fn counting_by_recursion_is_a_loop() {
 }
 
 #[test]
+fn a_class_of_bytes_is_one_switch() {
+    let source = "fun work n = if Char.isAlphaNum (String.sub (Sys.name (), n)) then 1 else 2";
+    assert!(listing(&around(source), &[]).contains("48..57 => b1, 65..90 => b1, 97..122 => b1, _ => b2"));
+}
+
+#[test]
+fn a_loop_between_constants_is_unrolled() {
+    let source = r#"fun work n = if String.occursAt "let" (Sys.name (), n) then 1 else 2"#;
+    assert_removed(source, &["\"let\""]);
+}
+
+#[test]
+fn an_exception_that_is_caught_nearby_does_not_unwind() {
+    let source = "
+        exception Stuck
+        fun work n = try (if n > 3 then raise Stuck else n * n) handle Stuck => 7 end";
+    assert_removed(source, &["raise Stuck", "try work"]);
+}
+
+#[test]
+fn a_lexer_in_a_loop_allocates_no_tokens() {
+    let cases: String = (0..40).map(|code| format!("| {code} => Number (at * {code} + n) ")).collect();
+    let source = format!(
+        "datatype Token = Number of Int | Pair of Int * Int | Stop
+         fun token (at, n) = case at mod 50 of {cases} | 45 => Pair (at, n) | _ => Stop end
+         fun sum (at, n) = case token (at, n) of Number k => sum (at + 1, k) | Pair (a, b) => sum (a + 2, b) | Stop => n end
+         fun work n = sum (n, 0) + (case token (n, n) of Stop => 0 | _ => 1 end)"
+    );
+    assert_removed(&source, &["new Number", "new Pair"]);
+}
+
+#[test]
 fn proofs_cost_nothing() {
     let certified = "
         lf { even : nat -> type.  even_z : even z.  even_ss : even N -> even (s (s N)). }

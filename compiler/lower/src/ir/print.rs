@@ -72,7 +72,11 @@ impl Program {
                 format!("if {} {sign} {} then {then} else {otherwise}", self.operand(*left), self.operand(*right))
             }
             Terminator::Switch { cases, default, .. } => {
-                let cases = cases.iter().map(|(key, block)| format!("{key} => {block}"));
+                let runs = cases.chunk_by(|one, next| (one.0 + 1, one.1) == *next);
+                let cases = runs.map(|run| match (run[0], run[run.len() - 1].0) {
+                    ((first, block), last) if first < last => format!("{first}..{last} => {block}"),
+                    ((only, block), _) => format!("{only} => {block}"),
+                });
                 format!("switch {operands}: {}", table(cases.collect(), default))
             }
             Terminator::Match { cases, default, .. } => {

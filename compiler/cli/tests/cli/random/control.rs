@@ -77,9 +77,12 @@ impl Generator<'_> {
             8 => format!("(Char.ord ({} (text, {})))", self.pick(&["String.sub", "Text.peek"]), self.number(less)),
             9 => {
                 let (step, stop) = (self.step(less), self.number(0));
-                let (([one], first), ([a, b], second), ([c, d], third)) = (self.under(less), self.under(less), self.under(1));
+                let (([one], first), ([a, b], second), ([c, d], third)) =
+                    (self.under(less), self.under(less), self.under(1));
                 let nested = format!("Nested (Some ({c}, {d})) => {third}");
-                format!("(case {step} of One {one} => {first} | Two ({a}, {b}) => {second} | {nested} | _ => {stop} end)")
+                format!(
+                    "(case {step} of One {one} => {first} | Two ({a}, {b}) => {second} | {nested} | _ => {stop} end)"
+                )
             }
             10 => {
                 let (start, seed, ([count, total], body)) = (self.rng.i64(0..4), self.number(0), self.under(less));
@@ -102,7 +105,10 @@ impl Generator<'_> {
                 let (body, ([name], handler)) = (self.number(depth), self.under(1));
                 let pattern = self.pick(&["Quit => 9 | Carry 0 => 8 | Carry", "Overflow => 5 | Carry", "Carry"]);
                 let raise = if self.rng.bool() { "Quit".into() } else { format!("(Carry {})", self.number(0)) };
-                format!("(try if {} then raise {raise} else {body} handle {pattern} {name} => {handler} end)", self.truth(0))
+                format!(
+                    "(try if {} then raise {raise} else {body} handle {pattern} {name} => {handler} end)",
+                    self.truth(0)
+                )
             }
             14 if self.functions > 0 => self.call("f", less),
             _ => format!("(if {} then raise Carry {} else {})", self.truth(0), self.number(0), self.number(less)),
@@ -145,7 +151,8 @@ impl Generator<'_> {
 }
 
 fn program(rng: &mut Rng, size: usize) -> String {
-    let mut generator = Generator { rng, variables: vec!["a".into(), "b".into()], references: vec!["shared".into()], functions: 0 };
+    let mut generator =
+        Generator { rng, variables: vec!["a".into(), "b".into()], references: vec!["shared".into()], functions: 0 };
     let mut source = PREAMBLE.to_owned();
     for index in 0..size {
         source += &format!("fun f{index} (a : Int, b : Int) = {}\n", generator.number(4));

@@ -33,8 +33,9 @@ impl Folder<'_> {
                 self.arrive(otherwise, &[], Some(Fact::Test(test, operands, false)));
             }
             Terminator::Switch { scrutinee, ref cases, default } => {
-                for &(key, target) in cases {
-                    self.arrive(target, &[], Some(Fact::Test(Test::Equal, [scrutinee, Operand::Integer(key)], true)));
+                for run in cases.chunk_by(|one, next| one.1 == next.1) {
+                    let fact = Fact::Test(Test::Equal, [scrutinee, Operand::Integer(run[0].0)], true);
+                    self.arrive(run[0].1, &[], (run.len() == 1).then_some(fact));
                 }
                 default.into_iter().for_each(|target| self.arrive(target, &[], None));
             }

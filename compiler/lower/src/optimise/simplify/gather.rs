@@ -12,6 +12,8 @@ use crate::ir::*;
 const OUTCOME_LIMIT: usize = 4;
 /// A path is followed through at most so many blocks.
 const PATH_LIMIT: usize = 64;
+/// The printable characters, by which the cost of a tree is judged.
+const TEXT: std::ops::Range<i64> = 32..127;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Outcome {
@@ -95,71 +97,103 @@ struct Table {
     inner: EntitySet<BlockId>,
 }
 
+/// The way of one number through a tree.
+struct Walk {
+    number: i64,
+    /// The numbers from this one up to here, excluded, go the same way.
+    until: i64,
+    /// A switch counts as two.
+    tests: i64,
+}
+
+impl Walk {
+    fn new(number: i64) -> Walk {
+        Walk { number, until: 257, tests: 0 }
+    }
+
+    fn compare(&mut self, test: Test, operands: &[Operand]) -> bool {
+        let [left, right] = [0, 1].map(|side| match operands[side] {
+            Operand::Integer(byte) => {
+                self.until = [byte, byte + 1].into_iter().filter(|edge| *edge > self.number).fold(self.until, i64::min);
+                byte
+            }
+            _ => self.number,
+        });
+        self.tests += 1;
+        if test == Test::Equal { left == right } else { left < right }
+    }
+
+    fn switch(&mut self, cases: &[(i64, BlockId)], default: Option<BlockId>) -> Option<BlockId> {
+        let later = &cases[cases.partition_point(|case| case.0 < self.number)..];
+        let run = later.chunk_by(|one, next| (one.0 + 1, one.1) == *next).next().unwrap_or_default();
+        let (until, target) = match run.first() {
+            Some(&(key, target)) if key == self.number => (key + run.len() as i64, Some(target)),
+            next => (next.map_or(self.until, |case| case.0), default),
+        };
+        (self.until, self.tests) = (self.until.min(until), self.tests + 2);
+        target
+    }
+}
+
 impl Tree<'_> {
     /// None if the tree is better left as it is.
     fn tabulate(&self) -> Option<Table> {
         let mut table = Table { outcomes: IndexSet::default(), choices: Vec::new(), inner: EntitySet::new() };
         let (mut tests_on_text, mut deepest) = (0, 0);
-        for number in 0..=256 {
-            let (outcome, tests) = self.follow(number, &mut table.inner);
-            table.choices.push(outcome.map(|outcome| table.outcomes.insert_full(outcome).0));
-            tests_on_text += if (32..127).contains(&number) { tests } else { 0 };
-            deepest = deepest.max(tests);
+        while table.choices.len() <= 256 {
+            let mut walk = Walk::new(table.choices.len() as i64);
+            let outcome = self.follow(&mut walk, &mut table.inner);
+            table.choices.resize(walk.until as usize, outcome.map(|outcome| table.outcomes.insert_full(outcome).0));
+            tests_on_text += walk.tests * (walk.until.min(TEXT.end) - walk.number.max(TEXT.start)).max(0);
+            deepest = deepest.max(walk.tests);
         }
-        let negative = || self.follow(-1, &mut EntitySet::new()).0.map(|outcome| table.outcomes.get_index_of(&outcome));
-        let covered = self.function.class(self.subject) == Class::Small || negative() == table.choices[256].map(Some);
+        let negative = self.follow(&mut Walk::new(-1), &mut EntitySet::new());
+        let like_large = negative.map(|outcome| table.outcomes.get_index_of(&outcome)) == table.choices[256].map(Some);
+        let covered = like_large || self.function.class(self.subject) == Class::Small;
         let is_switch = matches!(self.function.blocks[self.root].terminator, Terminator::Switch { .. });
         // A first comparison that settles most printable characters is worth keeping.
-        let worthwhile =
-            deepest >= 3 && tests_on_text >= 3 * 95 / 2 && (is_switch || table.outcomes.len() <= OUTCOME_LIMIT);
-        (covered && worthwhile).then_some(table)
+        let slow = deepest >= 3 && 2 * tests_on_text >= 3 * (TEXT.end - TEXT.start);
+        (covered && slow && (is_switch || table.outcomes.len() <= OUTCOME_LIMIT)).then_some(table)
     }
 
-    /// Where the number leads, and after how many tests. A switch counts as two.
-    fn follow(&self, number: i64, inner: &mut EntitySet<BlockId>) -> (Option<Outcome>, usize) {
-        let value = |operand: Operand| if let Operand::Integer(constant) = operand { constant } else { number };
-        let holds = |test, operands: &[Operand]| match test {
-            Test::Equal => value(operands[0]) == value(operands[1]),
-            Test::Less => value(operands[0]) < value(operands[1]),
-        };
-        let (mut label, mut tests) = (self.root, 0);
+    /// None if the number cannot occur.
+    fn follow(&self, walk: &mut Walk, inner: &mut EntitySet<BlockId>) -> Option<Outcome> {
+        let mut label = self.root;
         for _ in 0..PATH_LIMIT {
             let Block { instructions, terminator, .. } = &self.function.blocks[label];
-            if label != self.root && !self.is_test(label) {
-                let truth = match instructions.as_slice() {
-                    [] => None,
-                    [only] if let Some(test) = self.comparison(only) => {
-                        Some((Operand::from(only.results[0]), Operand::Integer(holds(test, &only.operands).into())))
-                    }
-                    _ => break,
-                };
-                let known = |operand: &Operand| truth.filter(|it| it.0 == *operand).map_or(*operand, |it| it.1);
-                let (operands, tests) = (terminator.operands().iter().map(known).collect(), tests + instructions.len());
-                match *terminator {
-                    Terminator::Jump(next, _) if truth.is_none() && self.is_test(next) => label = next,
-                    Terminator::Jump(next, _) if truth.is_none() || self.is_plain_join(next) => {
-                        return (Some(Outcome::Jump(next, operands)), tests);
-                    }
-                    Terminator::Return(_) => return (Some(Outcome::Return(operands)), tests),
-                    _ => break,
+            let is_test = label == self.root || self.is_test(label);
+            inner.extend(is_test.then_some(label));
+            label = match *terminator {
+                Terminator::Branch { test, ref operands, then, otherwise } if is_test => {
+                    if walk.compare(test, operands) { then } else { otherwise }
                 }
-            }
-            inner.insert(label);
-            let next = match &self.function.blocks[label].terminator {
-                Terminator::Branch { test, operands, then, otherwise } => {
-                    tests += 1;
-                    Some(if holds(*test, operands) { *then } else { *otherwise })
-                }
-                Terminator::Switch { cases, default, .. } => {
-                    tests += 2;
-                    cases.binary_search_by_key(&number, |case| case.0).map_or(*default, |at| Some(cases[at].1))
-                }
-                _ => break,
+                Terminator::Switch { ref cases, default, .. } if is_test => walk.switch(cases, default)?,
+                Terminator::Jump(next, _) if instructions.is_empty() && self.is_test(next) => next,
+                _ => return Some(self.leaf(label, walk).unwrap_or(Outcome::Enter(label))),
             };
-            let Some(next) = next else { return (None, tests) };
-            label = next;
         }
-        (Some(Outcome::Enter(label)), tests)
+        Some(Outcome::Enter(label))
+    }
+
+    /// What a block does, if it only passes on operands and perhaps one more comparison of the subject.
+    fn leaf(&self, label: BlockId, walk: &mut Walk) -> Option<Outcome> {
+        let Block { instructions, terminator, .. } = &self.function.blocks[label];
+        let mut operands = Operands::from_slice(terminator.operands());
+        match instructions.as_slice() {
+            [] => {}
+            [only] => {
+                let truth = Operand::Integer(walk.compare(self.comparison(only)?, &only.operands).into());
+                operands.iter_mut().filter(|it| **it == only.results[0].into()).for_each(|it| *it = truth);
+            }
+            _ => return None,
+        }
+        match *terminator {
+            Terminator::Jump(next, _) if instructions.is_empty() || self.is_plain_join(next) => {
+                Some(Outcome::Jump(next, operands))
+            }
+            Terminator::Return(_) => Some(Outcome::Return(operands)),
+            _ => None,
+        }
     }
 
     fn is_test(&self, label: BlockId) -> bool {
