@@ -60,6 +60,8 @@ pub struct Draft {
     pub placeholders: Vec<Placeholder>,
     pub holes: Vec<Hole>,
     pub mentions: Vec<DraftMention>,
+    /// The `_`s in the LF text of expressions. Each must be solved, even if a redex drops it.
+    pub blanks: Vec<Term>,
     /// Unknown indices that a match refined, which must now be generalised. Each has the pattern's span.
     pub frozen: rpds::List<(Atom, Span)>,
     /// Type variables that annotations introduced in the enclosing declarations.
@@ -103,6 +105,7 @@ pub struct Mark {
     pub placeholders: usize,
     pub holes: usize,
     pub mentions: usize,
+    blanks: usize,
     frozen: rpds::List<(Atom, Span)>,
     annotation_variables: rpds::List<(Name, Atom)>,
 }
@@ -190,6 +193,7 @@ impl<'a> Elaborator<'a> {
             placeholders: self.draft.placeholders.len(),
             holes: self.draft.holes.len(),
             mentions: self.draft.mentions.len(),
+            blanks: self.draft.blanks.len(),
             frozen: self.draft.frozen.clone(),
             annotation_variables: self.draft.annotation_variables.clone(),
         }
@@ -207,6 +211,7 @@ impl<'a> Elaborator<'a> {
         self.draft.placeholders.truncate(mark.placeholders);
         self.draft.holes.truncate(mark.holes);
         self.draft.mentions.truncate(mark.mentions);
+        self.draft.blanks.truncate(mark.blanks);
     }
 
     pub fn rollback(&mut self, mark: &Mark) {

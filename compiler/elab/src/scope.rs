@@ -84,6 +84,8 @@ pub struct ModuleScope {
     pub opened: Vec<Rc<Module>>,
     /// An import failed, so an unknown name may be one of its own.
     pub incomplete: bool,
+    /// The indices that top-level patterns have named, which are in scope nowhere.
+    pub closed_indices: Vec<Symbol>,
     pub exports: Module,
 }
 
@@ -185,7 +187,12 @@ impl Elaborator<'_> {
         candidates.sort_unstable();
         let is_lf =
             module.is_none() && (self.module.lf.constant(text).is_some() || self.locals.indices.contains_key(text));
-        let same_letters = candidates.iter().copied().find(|candidate| candidate.eq_ignore_ascii_case(text));
+        let synonym = match &**text {
+            "length" => "size",
+            "size" => "length",
+            other => other,
+        };
+        let same_letters = candidates.iter().copied().find(|candidate| candidate.eq_ignore_ascii_case(synonym));
         let constructor = names.constructors.keys().filter(|name| name.eq_ignore_ascii_case(text)).min();
         match same_letters.or(constructor.map(|name| &**name).filter(|_| noun == VALUES.noun)) {
             _ if is_lf => error.help(format!("`{text}` is an LF name, and LF text goes in brackets: `[{text}]`")),

@@ -5,7 +5,7 @@ use lfml_kernel::limits::deep;
 use lfml_kernel::program::{self as core, Arm, Binding, Expr, Location, Part, Variable};
 use lfml_kernel::term::{Constant, Term};
 use lfml_syntax::Name;
-use lfml_syntax::ml::{Argument, Expression, ExpressionForm, Operator, Pattern, PatternForm};
+use lfml_syntax::ml::{Argument, Binder, Expression, ExpressionForm, Operator, Pattern, PatternForm};
 
 /// Whether evaluating it has no effect, so that its type may be generalised.
 pub fn is_value(expression: &Expression) -> bool {
@@ -48,6 +48,13 @@ pub fn variables_of(pattern: &Pattern) -> Vec<Name> {
         }
     }
     names
+}
+
+pub fn binder_name(binder: &Binder) -> &Name {
+    match binder {
+        Binder::Type(binder) => &binder.name,
+        Binder::Index(binder) => &binder.name,
+    }
 }
 
 /// The first name that repeats an earlier one, after that earlier one.

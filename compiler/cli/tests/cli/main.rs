@@ -14,5 +14,6 @@ mod random;
 mod soundness;
 mod support;
 mod trust;
+mod twins;
 mod usage;
 mod wasm;

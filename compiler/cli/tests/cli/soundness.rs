@@ -1,25 +1,10 @@
-//! The known routes to a false proof. Each file of `tests/soundness` has a common start, and then cases that begin with
-//! `== title`. A case is accepted with its `+` lines, and rejected at a position with its `-` lines.
+//! The known routes to a false proof, most of them as twins in `tests/soundness`.
 
-use std::fs;
-
-use crate::support::{Project, check, repository, run};
+use crate::support::{Project, run};
+use crate::twins::check_twins;
 
 fn twins(name: &str) {
-    let file = fs::read_to_string(repository(&format!("tests/soundness/{name}.twins"))).unwrap();
-    let (start, cases) = file.split_once("\n== ").unwrap();
-    let mut failures = Vec::new();
-    for (title, body) in cases.split("\n== ").map(|case| case.split_once('\n').unwrap()) {
-        for (keep, leave, status) in [("+ ", "- ", 0), ("- ", "+ ", 1)] {
-            let lines = body.lines().filter(|line| !line.starts_with(leave));
-            let output =
-                check(&lines.fold(start.to_owned(), |text, l| text + l.strip_prefix(keep).unwrap_or(l) + "\n"));
-            if output.status != status || (status == 1 && !output.stderr.contains("main.lfml:")) {
-                failures.push(format!("{title}, with its `{keep}` lines: {output}"));
-            }
-        }
-    }
-    assert!(failures.is_empty(), "\n{}", failures.join("\n"));
+    check_twins(&format!("tests/soundness/{name}.twins"));
 }
 
 #[test]

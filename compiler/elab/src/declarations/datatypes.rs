@@ -67,7 +67,7 @@ impl Elaborator<'_> {
         constructors().for_each(|constructor| self.export_constructor(&constructor.name, next(), visibility));
     }
 
-    fn require_distinct<'n>(&mut self, names: impl Iterator<Item = &'n Name>) -> Result<()> {
+    pub(super) fn require_distinct<'n>(&mut self, names: impl Iterator<Item = &'n Name>) -> Result<()> {
         let Some((first, second)) = repeated(names) else { return Ok(()) };
         let error = Diagnostic::error(second.span, format!("`{}` is declared twice here", second.text));
         Err(self.error(error.secondary(first.span, "first declared here")))

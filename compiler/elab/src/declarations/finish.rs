@@ -15,6 +15,7 @@ use crate::syntax::abandoned;
 /// Top-level values wait here while a type has unknowns that a later declaration may solve, as in `val r = ref []`.
 pub struct Queued {
     drafted: Drafted<Vec<Binding>>,
+    blanks: Vec<Term>,
     is_group: bool,
     pub span: Span,
 }
@@ -111,7 +112,7 @@ impl Elaborator<'_> {
             let mut walk = Walk { code: &code, term: &mut |_| {} };
             drafted.result.iter_mut().for_each(|binding| walk.binding(binding));
         }
-        self.queue.push_back(Queued { drafted, is_group, span });
+        self.queue.push_back(Queued { drafted, blanks: std::mem::take(&mut self.draft.blanks), is_group, span });
         self.flush(None);
     }
 
@@ -154,9 +155,9 @@ impl Elaborator<'_> {
 
     fn submit(
         &mut self,
-        Queued { drafted: Drafted { result: mut bindings, failed, has_holes }, is_group, span }: Queued,
+        Queued { drafted: Drafted { result: mut bindings, failed, has_holes }, blanks, is_group, span }: Queued,
     ) {
-        if !failed && self.complete(&mut bindings, has_holes) {
+        if !failed && self.complete(&mut bindings, blanks, has_holes) {
             let stand_ins = bindings.iter().map(stand_in).collect();
             let items = match is_group {
                 true => vec![Item::Functions(bindings)],
@@ -179,7 +180,7 @@ impl Elaborator<'_> {
     }
 
     /// Puts the solutions into the core, and says whether no unknown is left.
-    fn complete(&mut self, bindings: &mut [Binding], has_holes: bool) -> bool {
+    fn complete(&mut self, bindings: &mut [Binding], blanks: Vec<Term>, has_holes: bool) -> bool {
         let mut open = Vec::new();
         for_each_term(bindings, &mut |term| {
             *term = self.space.zonk(term);
@@ -187,6 +188,7 @@ impl Elaborator<'_> {
                 open.push(term.clone());
             }
         });
+        open.extend(blanks.into_iter().filter(|blank| self.has_unknowns(blank)));
         if open.is_empty() {
             return true;
         }

@@ -6,6 +6,7 @@ use lfml_syntax::{Diagnostic, Name};
 
 use crate::elaborator::{Elaborator, Result};
 use crate::scope::{Locals, TypeName};
+use crate::syntax::binder_name;
 use crate::types::{Free, Quantifier, Unknown, proper_kind, quantify};
 
 /// A type's name and parameters, before its body is read.
@@ -31,6 +32,7 @@ impl Header {
 impl Elaborator<'_> {
     /// The parameters are one level deeper than the type, and free index variables in the kind become implicit ones.
     pub(super) fn header(&mut self, name: &Name, written: &[ml::Binder], kind: Option<&Kind>) -> Result<Header> {
+        self.require_distinct(written.iter().map(binder_name))?;
         let (parameters, rest, locals, free) = self.deeper(|this| {
             let mut free = this.free(Unknown::Implicit);
             let parameters =

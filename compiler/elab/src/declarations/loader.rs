@@ -14,6 +14,18 @@ use crate::elaborator::{Elaborator, Result};
 use crate::output::Elaboration;
 use crate::scope::{Module, ModuleScope, ValueName};
 
+/// Modules of Standard ML and OCaml, and those that do their jobs here.
+const HABITS: [(&str, &str); 8] = [
+    ("TextIO", "Io"),
+    ("Printf", "Io"),
+    ("CommandLine", "Sys"),
+    ("OS", "Sys"),
+    ("Vector", "Array"),
+    ("Hashtbl", "HashTable"),
+    ("Word", "Int"),
+    ("Substring", "String"),
+];
+
 #[derive(Default)]
 pub struct Loader {
     /// What every `.lfml` file starts with: the built-in names, and then the prelude's.
@@ -196,7 +208,7 @@ impl Elaborator<'_> {
                 this.module.lf.import_prelude(&prelude.lf);
             }
             tree.declarations.iter().for_each(|declaration| this.declaration(declaration));
-            if this.options.require_main && origin == Origin::Root {
+            if origin == Origin::Root {
                 let end = this.sources[file].text.trim_end().len();
                 this.entry_point(Span::new(file, end, end));
             }
@@ -261,7 +273,8 @@ impl Elaborator<'_> {
                 let mut known: Vec<&str> = self.module.aliases.keys().map(|alias| &**alias).collect();
                 known.extend(lfml_stdlib::MODULES.iter().map(|(name, _)| *name));
                 known.sort_unstable();
-                let help = match suggest(text, known) {
+                let habit = HABITS.iter().find(|(elsewhere, _)| *elsewhere == &**text).map(|(_, here)| *here);
+                let help = match habit.or(suggest(text, known)) {
                     Some(other) => format!("did you mean `{other}`?"),
                     None => format!("a file becomes a module with `import \"….lfml\" as {text}`"),
                 };

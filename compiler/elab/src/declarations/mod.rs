@@ -12,7 +12,7 @@ use lfml_kernel::program::Item;
 use lfml_kernel::term::Term;
 use lfml_recon::Dialect;
 use lfml_syntax::ml::{Declaration, DeclarationForm, Expression, ExpressionForm, Path, Unparsed, Visibility};
-use lfml_syntax::{Diagnostic, Name, Span};
+use lfml_syntax::{Diagnostic, Name, Severity, Span};
 use rustc_hash::FxHashSet;
 
 pub use finish::Queued;
@@ -170,9 +170,13 @@ impl Elaborator<'_> {
         let _ = self.space.checker_mut().declare(Item::CloseFamilies);
     }
 
-    /// Defines the program's entry point as the `main` in scope, at the type `Unit -> Unit`.
+    /// Defines the program's entry point as the `main` in scope, at the type `Unit -> Unit`. When none is
+    /// required, one of another type is only a warning.
     fn entry_point(&mut self, end_of_file: Span) {
         let Some(main) = self.module.names.values.get("main") else {
+            if !self.options.require_main {
+                return;
+            }
             let error = Diagnostic::error(end_of_file, "this program has no `main`")
                 .help("add `fun main () = …`, or use `lfml check`");
             return self.output.diagnostics.push(error);
@@ -181,13 +185,18 @@ impl Elaborator<'_> {
         let path = Path { module: None, name: name.clone() };
         let expression = Expression { form: ExpressionForm::Variable(path.into()), span: name.span };
         let signature = Signature::inferred(&[], Term::arrow(Term::end(), Term::end()));
-        let known = self.output.diagnostics.len();
+        let (known, unchecked) = (self.output.diagnostics.len(), self.first_unchecked);
         let Drafted { result: entry, failed, has_holes } = self.drafted(|this| {
             let value = this.check(&expression, &signature.ty);
             this.define(&name, &signature, value).binding
         });
         if let Some(error) = self.output.diagnostics.get_mut(known) {
             error.message = "`main` must have type `Unit -> Unit`".into();
+        }
+        if !self.options.require_main {
+            self.output.diagnostics[known..].iter_mut().for_each(|error| error.severity = Severity::Warning);
+            self.first_unchecked = unchecked;
+            return;
         }
         self.output.main = Some(entry.variable);
         self.enqueue(Drafted { result: vec![entry], failed, has_holes }, false, name.span);

@@ -153,6 +153,7 @@ impl Elaborator<'_> {
         let types: Vec<Term> = names.iter().map(|name| self.fresh_type(name.span)).collect();
         let ty = row(types.clone());
         let all = self.destructure(value, value.span, &ty, |this| {
+            this.module.closed_indices.extend(this.locals.indices.keys().cloned());
             let mut parts = Vec::new();
             for (name, ty) in names.iter().zip(&types) {
                 let Some(Some(found)) = this.locals.values.get(&name.text).cloned() else { continue };

@@ -69,7 +69,15 @@ impl Elaborator<'_> {
             ExpressionForm::Sequence(steps) => Ok(self.sequence(steps, expected)),
             ExpressionForm::Lambda(pattern, body) => {
                 let clause = Clause { patterns: std::slice::from_ref(pattern), body, span };
-                self.function(&[clause], expected, &[], Construct::Lambda, pattern.span)
+                let known = self.output.diagnostics.len();
+                let function = self.function(&[clause], expected, &[], Construct::Lambda, pattern.span);
+                if let (ExpressionForm::Lambda(..), Form::Arrow(domain, _)) =
+                    (&body.form, self.space.whnf(expected).form())
+                    && self.width(&self.space.whnf(domain)) > Some(1)
+                {
+                    self.advise(known, body.span, "the function around this one takes a tuple: `fn (x, y) => …`");
+                }
+                function
             }
             ExpressionForm::If { condition, consequent, alternative } => {
                 let condition = self.check(condition, &Term::constant(BOOL));
@@ -77,7 +85,7 @@ impl Elaborator<'_> {
                 Ok(if_then_else(condition, consequent, alternative, expected.clone()))
             }
             ExpressionForm::Case(scrutinee, branches) => Ok(self.case(scrutinee, branches, expected, span)),
-            ExpressionForm::Let(locals, body) => Ok(self.scoped(|this| this.block(locals, body, expected))),
+            ExpressionForm::Let(locals, body) => Ok(self.deeper(|this| this.block(locals, body, expected))),
             ExpressionForm::Raise(exception) => {
                 Ok(Expr::Raise { ty: expected.clone(), exception: self.check(exception, &Term::constant(EXN)).into() })
             }
@@ -127,6 +135,7 @@ impl Elaborator<'_> {
                 self.infer_type_lambda(binder, body).map(|typed| Head::new(typed, span))
             }
             _ if arguments.is_empty() => return Ok(None),
+            ExpressionForm::Nil => self.list_syntax().map(|list| self.constructor(list.nil, span)),
             _ => self.infer(function).map(|typed| Head::new(typed, span)),
         };
         if head.is_err() {

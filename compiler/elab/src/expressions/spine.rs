@@ -172,10 +172,7 @@ impl Elaborator<'_> {
                 self.instantiate_next(spine, explicit);
                 return Ok(true);
             }
-            (Form::Arrow(domain, range), _) if self.is_spread_tuple(domain, range, spine.rest) => {
-                let error = Diagnostic::error(next.span(), format!("{} takes one tuple", self.excerpt(spine.head)))
-                    .label(format!("a value of type `{}` is due here", self.show(domain)))
-                    .help("write `f (x, y)` and not `f x y`");
+            (Form::Arrow(domain, range), _) if let Some(error) = self.wrong_convention(spine, domain, range) => {
                 return Err(self.error(error));
             }
             (Form::Arrow(domain, range), Argument::Value(value)) => {
@@ -210,13 +207,6 @@ impl Elaborator<'_> {
         }
         (spine.rest, spine.implicit) = (later, 0);
         Ok(true)
-    }
-
-    /// Whether the components of the last argument, a tuple, were written as separate arguments.
-    fn is_spread_tuple(&self, domain: &Term, range: &Term, arguments: &[Argument]) -> bool {
-        arguments.len() > 1
-            && self.width(&self.space.whnf(domain)) == Some(arguments.len())
-            && matches!(self.space.whnf(range), result if head_constant(&result).is_some() || self.width(&result).is_some())
     }
 
     /// The `@t` or `@{X = M}` that is meant for this binder, if there is one.
@@ -334,6 +324,25 @@ impl Elaborator<'_> {
             }
             _ => Expr::Construct(constructor, parts),
         })
+    }
+
+    /// The error for curried arguments where a tuple is due, or the reverse.
+    fn wrong_convention(&self, spine: &Spine, domain: &Term, range: &Term) -> Option<Diagnostic> {
+        let (takes, help, span) = match spine.rest {
+            [first, _, ..] if self.width(&self.space.whnf(domain)) == Some(spine.rest.len()) && self.is_data(range) => {
+                ("one tuple", "write `f (x, y)` and not `f x y`", first.span())
+            }
+            [Argument::Value(Expression { form: ExpressionForm::Tuple(parts), span })]
+                if !parts.is_empty()
+                    && head_constant(&self.space.whnf(domain)).is_some()
+                    && matches!(self.space.whnf(range).form(), Form::Arrow(..)) =>
+            {
+                ("its arguments one by one", "write `f x y` and not `f (x, y)`", *span)
+            }
+            _ => return None,
+        };
+        let error = Diagnostic::error(span, format!("{} takes {takes}", self.excerpt(spine.head)));
+        Some(error.label(format!("a value of type `{}` is due here", self.show(domain))).help(help))
     }
 
     fn stray_argument(&mut self, spine: &Spine, argument: Argument) -> Reported {

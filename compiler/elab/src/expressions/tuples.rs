@@ -36,6 +36,9 @@ impl Elaborator<'_> {
                 results[position] = self.run_job(job);
             }
         }
+        // A literal waited only to learn whether it is a `Nat`, and has a type of its own to offer.
+        let is_literal = |job: &Job| matches!(job, Job::Value(Expression { form: ExpressionForm::Literal(_), .. }, _));
+        waiting.sort_by_key(|position| !is_literal(&jobs[*position]));
         for position in waiting {
             results[position] = self.run_job(&jobs[position]);
         }

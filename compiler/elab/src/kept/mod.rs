@@ -174,7 +174,7 @@ impl Elaborator<'_> {
             false => error.secondary(binder, format!("`{}` is bound here, and is erased", info.name)),
         };
         error.help(format!(
-            "to keep it, write its binder with `!` in the type that declares it: `{{!{} : {classifier}}}`",
+            "to keep it, write its binder with `!` in the type that declares it: `{{!{} : {classifier}}}` or `![{classifier}]`",
             info.name
         ))
     }

@@ -40,10 +40,10 @@ impl Elaborator<'_> {
             }
             _ => {
                 let mut free = self.free(Unknown::Inferred);
-                // A kept object may teach something about the indices of its own family, so the text may be of any of them.
+                // A test may teach something about the indices of the family, so the text may be of any of them.
                 let family = self.space.whnf(classifier);
                 let (head, indices) = family.spine();
-                let general = match head.as_constant().filter(|_| self.kept_variable(index).is_some()) {
+                let general = match head.as_constant() {
                     Some(constant) => self.unknown_arguments(&self.classifier(constant), indices.len(), span).0,
                     None => indices.to_vec(),
                 };

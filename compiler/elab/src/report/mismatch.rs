@@ -15,7 +15,7 @@ impl Elaborator<'_> {
         if let (Cause::Escape { rigid, .. }, true) = (&failure.cause, self.is_unknown(expected)) {
             return self.escape(*rigid, found, span);
         }
-        let message = if self.is_ml_type(expected) { "mismatched types" } else { "mismatched indices" };
+        let message = if self.is_ml_type(expected) { "type mismatch" } else { "index mismatch" };
         if matches!(failure.cause, Cause::Occurs(_)) {
             self.name_unknown_types(&[expected.clone(), found.clone()]);
         }
@@ -54,7 +54,6 @@ impl Elaborator<'_> {
 
     fn advice(&self, found: &Term, expected: &Term, failure: &Failure) -> Option<String> {
         let (found, expected) = (self.space.whnf(found), self.space.whnf(expected));
-        let is_tuple = |ty: &Term| self.width(ty).is_some_and(|width| width >= 2);
         let advice = match (found.form(), expected.form()) {
             _ if !matches!(failure.cause, Cause::Clash) => return None,
             (Form::Arrow(..), Form::Arrow(..) | Form::Bind { .. }) => return None,
@@ -65,9 +64,6 @@ impl Elaborator<'_> {
                 "`Nat.fromInt` gives a package: `let val ([N], n) = Nat.fromInt i in … end`"
             }
             (Form::Arrow(..), _) => "this is a function; an argument may be missing",
-            (Form::Field(first, _), _) if is_tuple(&found) && self.are_equal(first, &expected) => {
-                "the arguments may be curried: write `f x y` and not `f (x, y)`"
-            }
             _ => return None,
         };
         Some(advice.to_owned())
@@ -106,7 +102,7 @@ impl Elaborator<'_> {
         }
         let inside = |span: Span| span.file == call.file && call.start <= span.start && span.end <= call.end;
         if let Some(error) = self.output.diagnostics.last_mut().filter(|error| error.span.is_some_and(inside))
-            && error.message == "mismatched types"
+            && error.message == "type mismatch"
         {
             let help = format!(
                 "if `{parameter}` is meant to be polymorphic, `{owner}` needs a signature that gives it a `forall` type"

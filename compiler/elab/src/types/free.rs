@@ -1,11 +1,12 @@
 //! Names that a type uses without binding them: in signatures, in annotations and in patterns.
 
 use lfml_kernel::term::{Atom, Binder, Term};
-use lfml_syntax::ml::{self, Type, TypeForm};
+use lfml_syntax::ml::{Type, TypeForm};
 use lfml_syntax::{Diagnostic, Name, Span};
 
 use super::{Quantifier, proper_kind, quantify};
 use crate::elaborator::{Elaborator, Result};
+use crate::syntax::binder_name;
 
 /// The name of every unknown ML kind, which tells it from an unknown LF family.
 pub(super) const KIND_NAME: &str = "kind";
@@ -63,10 +64,7 @@ impl Signature {
 fn leading_names(mut ty: &Type) -> Vec<Option<Name>> {
     let mut names = Vec::new();
     while let TypeForm::Forall(binders, body) = &ty.form {
-        names.extend(binders.iter().map(|binder| match binder {
-            ml::Binder::Type(binder) => Some(binder.name.clone()),
-            ml::Binder::Index(binder) => Some(binder.name.clone()),
-        }));
+        names.extend(binders.iter().map(binder_name).cloned().map(Some));
         ty = body;
     }
     names

@@ -1,7 +1,7 @@
 //! LF text inside ML: reconstruction sees the index variables in scope through here.
 
-use lfml_kernel::term::Term;
-use lfml_recon::{LfScope, Names, Rejection, Workspace};
+use lfml_kernel::term::{Atom, Term};
+use lfml_recon::{AtomInfo, LfScope, Names, Rejection, Standing, Workspace};
 use lfml_syntax::{Name, Symbol, lf};
 
 use super::{Free, Unknown};
@@ -70,7 +70,11 @@ impl Elaborator<'_> {
         read: impl FnOnce(&mut Workspace, &mut dyn Names) -> std::result::Result<T, Rejection>,
     ) -> Result<T> {
         let mut names = IndexNames { constants: &self.module.lf, locals: &self.locals, free, holes: Vec::new() };
+        let first = self.space.next_atom();
         let result = read(&mut self.space, &mut names);
+        let is_blank = |info: &AtomInfo| info.standing == Standing::Meta && self.sources.text(info.span) == "_";
+        let made = (first.0..self.space.next_atom().0).map(Atom).filter(|_| names.free.unknown == Unknown::Error);
+        self.draft.blanks.extend(made.filter(|atom| is_blank(self.space.info(*atom))).map(Term::atom));
         for hole in names.holes {
             self.record_lf_hole(hole);
         }
@@ -82,6 +86,8 @@ impl Elaborator<'_> {
                     _ if self.locals.values.contains_key(text) || self.module.names.values.contains_key(text) => {
                         error.help(format!("`{text}` is an ML value; `val [X] = {text}` names what a proof holds"))
                     }
+                    _ if self.module.closed_indices.iter().any(|name| &**name == text) => error
+                        .help("a top-level `val` names values only; match in a `let`, or define it in an `lf` block"),
                     _ if free.unknown == Unknown::Inferred => error.help("an index variable starts in upper case"),
                     _ => *error,
                 };

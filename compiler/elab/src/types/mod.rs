@@ -48,6 +48,12 @@ impl Elaborator<'_> {
         }
     }
 
+    /// Whether the type is known to be a datatype, a base type or a tuple.
+    pub fn is_data(&self, ty: &Term) -> bool {
+        let shape = self.space.whnf(ty);
+        head_constant(&shape).is_some() || self.width(&shape).is_some()
+    }
+
     pub fn has_unknowns(&mut self, term: &Term) -> bool {
         self.space.zonk(term).any_atom(|atom| self.space.info(atom).is_unsolved())
     }
