@@ -12,6 +12,7 @@ pub const MODULES: &[(&str, &str)] = &[
     ("Bytes", include_str!("../modules/bytes.lfml")),
     ("Certificate", include_str!("../modules/certificate.lfml")),
     ("Char", include_str!("../modules/char.lfml")),
+    ("CommandLine", include_str!("../modules/command_line.lfml")),
     ("Env", include_str!("../modules/env.lfml")),
     ("HashTable", include_str!("../modules/hash_table.lfml")),
     ("Input", include_str!("../modules/input.lfml")),
@@ -28,5 +29,7 @@ pub const MODULES: &[(&str, &str)] = &[
     ("Sys", include_str!("../modules/sys.lfml")),
     ("Table", include_str!("../modules/table.lfml")),
     ("Text", include_str!("../modules/text.lfml")),
+    ("TextIO", include_str!("../modules/text_io.lfml")),
     ("Vec", include_str!("../modules/vec.lfml")),
+    ("Vector", include_str!("../modules/vector.lfml")),
 ];
