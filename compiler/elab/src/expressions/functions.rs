@@ -1,8 +1,8 @@
 //! Functions: clauses against a type, one parameter at a time.
 
 use lfml_kernel::limits::deep;
-use lfml_kernel::program::Expr;
-use lfml_kernel::term::{Atom, Binder, Form, Term};
+use lfml_kernel::program::{Expr, Part};
+use lfml_kernel::term::{Atom, Binder, Constant, Form, Term};
 use lfml_syntax::ml::{self, Expression, Pattern, PatternForm};
 use lfml_syntax::{Diagnostic, Name, Span};
 
@@ -148,5 +148,33 @@ impl Elaborator<'_> {
             });
         }
         reported
+    }
+
+    /// A constructor as a function, which has been given `parts` and has the type `rest` left.
+    pub(super) fn expand_constructor(
+        &mut self,
+        constructor: Constant,
+        rest: &Term,
+        mut parts: Vec<Part<Term, Expr>>,
+        span: Span,
+    ) -> Expr {
+        deep(|| match rest.form() {
+            Form::Bind { binder, name, domain, body } => {
+                let (atom, classifier) = (self.space.fresh_rigid(name.clone(), domain.clone(), span), domain.clone());
+                parts.push(Part::Static(Term::atom(atom)));
+                let body =
+                    self.expand_constructor(constructor, &body.instantiate(&Term::atom(atom)), parts, span).into();
+                match binder {
+                    Binder::Forall => Expr::Generalize { atom, classifier, body },
+                    _ => Expr::IndexLambda { atom, classifier, body },
+                }
+            }
+            Form::Arrow(domain, range) => {
+                let parameter = self.fresh_variable();
+                parts.push(Part::Value(Expr::Variable(parameter)));
+                lambda(parameter, domain.clone(), self.expand_constructor(constructor, range, parts, span))
+            }
+            _ => Expr::Construct(constructor, parts),
+        })
     }
 }

@@ -3,6 +3,7 @@
 mod bindings;
 mod functions;
 mod groups;
+mod misapplied;
 mod operators;
 mod polymorphism;
 mod records;

@@ -4,14 +4,14 @@ use lfml_kernel::primitive::Primitive;
 use lfml_kernel::program::{Expr, Part};
 use lfml_kernel::term::{Binder, Constant, Form, Term};
 use lfml_syntax::ml::{self, Expression, ExpressionForm, Type};
-use lfml_syntax::{Diagnostic, Name, Span, lf};
+use lfml_syntax::{Name, Span, lf};
 
 use super::Policy;
 use super::tuples::Job;
 use crate::elaborator::{Elaborator, Reported, Result};
 use crate::scope::ValueName;
-use crate::syntax::{abandoned, lambda};
-use crate::types::{Unknown, head_constant};
+use crate::syntax::abandoned;
+use crate::types::Unknown;
 
 #[derive(Clone, Copy)]
 pub enum Argument<'e> {
@@ -57,7 +57,7 @@ impl Head {
     }
 }
 
-enum Step {
+pub enum Step {
     Instantiate(Term),
     Index(Term),
     Singleton(Expr),
@@ -65,19 +65,19 @@ enum Step {
     Argument,
 }
 
-struct Spine<'e, 'a> {
+pub struct Spine<'e, 'a> {
     /// The type of the head after `steps`.
-    ty: Term,
+    pub ty: Term,
     implicit: usize,
-    steps: Vec<Step>,
+    pub steps: Vec<Step>,
     values: Vec<Expr>,
     /// Arguments that have a step and are still to be checked.
     jobs: Vec<Job<'e>>,
     /// Arguments that have no step yet.
-    rest: &'a [Argument<'e>],
+    pub rest: &'a [Argument<'e>],
     /// The `@` arguments in `rest` that have been used: they may come in any order.
     used: Vec<Span>,
-    head: Span,
+    pub head: Span,
     /// How many failures the draft had before this application.
     failures: usize,
 }
@@ -297,81 +297,10 @@ impl Elaborator<'_> {
             Step::Argument => Expr::Apply(function.into(), next().into()),
         })
     }
-
-    /// A constructor as a function, which has been given `parts` and has the type `rest` left.
-    fn expand_constructor(
-        &mut self,
-        constructor: Constant,
-        rest: &Term,
-        mut parts: Vec<Part<Term, Expr>>,
-        span: Span,
-    ) -> Expr {
-        lfml_kernel::limits::deep(|| match rest.form() {
-            Form::Bind { binder, name, domain, body } => {
-                let (atom, classifier) = (self.space.fresh_rigid(name.clone(), domain.clone(), span), domain.clone());
-                parts.push(Part::Static(Term::atom(atom)));
-                let body =
-                    self.expand_constructor(constructor, &body.instantiate(&Term::atom(atom)), parts, span).into();
-                match binder {
-                    Binder::Forall => Expr::Generalize { atom, classifier, body },
-                    _ => Expr::IndexLambda { atom, classifier, body },
-                }
-            }
-            Form::Arrow(domain, range) => {
-                let parameter = self.fresh_variable();
-                parts.push(Part::Value(Expr::Variable(parameter)));
-                lambda(parameter, domain.clone(), self.expand_constructor(constructor, range, parts, span))
-            }
-            _ => Expr::Construct(constructor, parts),
-        })
-    }
-
-    /// The error for curried arguments where a tuple is due, or the reverse.
-    fn wrong_convention(&self, spine: &Spine, domain: &Term, range: &Term) -> Option<Diagnostic> {
-        let (takes, help, span) = match spine.rest {
-            [first, _, ..] if self.width(&self.space.whnf(domain)) == Some(spine.rest.len()) && self.is_data(range) => {
-                ("one tuple", "write `f (x, y)` and not `f x y`", first.span())
-            }
-            [Argument::Value(Expression { form: ExpressionForm::Tuple(parts), span })]
-                if !parts.is_empty()
-                    && head_constant(&self.space.whnf(domain)).is_some()
-                    && matches!(self.space.whnf(range).form(), Form::Arrow(..)) =>
-            {
-                ("its arguments one by one", "write `f x y` and not `f (x, y)`", *span)
-            }
-            _ => return None,
-        };
-        let error = Diagnostic::error(span, format!("{} takes {takes}", self.excerpt(spine.head)));
-        Some(error.label(format!("a value of type `{}` is due here", self.show(domain))).help(help))
-    }
-
-    fn stray_argument(&mut self, spine: &Spine, argument: Argument) -> Reported {
-        let (function, ty) = (self.excerpt(spine.head), self.show(&spine.ty));
-        let is_applied = spine.steps.iter().any(|step| matches!(step, Step::Argument | Step::Index(_)));
-        let error = match argument {
-            Argument::Value(_) if is_applied => {
-                Diagnostic::error(argument.span(), format!("too many arguments for {function}"))
-                    .label("one too many")
-                    .note(format!("before this argument the type is already `{ty}`"))
-            }
-            Argument::Value(_) => Diagnostic::error(spine.head, format!("{function} is not a function"))
-                .label(format!("this has type `{ty}`"))
-                .secondary(argument.span(), "but it is given this argument"),
-            Argument::Type(_) => Diagnostic::error(argument.span(), format!("{function} takes no type argument here"))
-                .label(format!("what comes before this has type `{ty}`")),
-            Argument::Index(name, _) => {
-                Diagnostic::error(name.span, format!("{function} has no implicit index `{}` here", name.text))
-                    .label(format!("what comes before this has type `{ty}`"))
-            }
-        };
-        self.notice_polymorphism(&spine.ty);
-        self.search.met_polymorphism |= !matches!(argument, Argument::Value(_));
-        self.error(error)
-    }
 }
 
 impl Argument<'_> {
-    fn span(self) -> Span {
+    pub fn span(self) -> Span {
         match self {
             Argument::Value(value) => value.span,
             Argument::Type(ty) => ty.span,

@@ -6,6 +6,7 @@ mod kernel;
 mod listing;
 mod mismatch;
 mod missing;
+mod unknown;
 
 use lfml_kernel::term::{Binder, Constant, Form, Term};
 use lfml_syntax::Span;
