@@ -14,6 +14,7 @@ mod random;
 mod soundness;
 mod support;
 mod trust;
+mod twelf;
 mod twins;
 mod usage;
 mod wasm;

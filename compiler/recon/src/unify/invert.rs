@@ -112,12 +112,14 @@ impl<'a> Inversion<'a> {
             return self.invert_flexible(meta, term, position);
         }
         let head = term.head();
-        let may_discard = self.workspace.has_lax_head(term) || matches!(head.form(), Form::Iter { .. });
-        let is_lax = may_discard && position != Position::Folded;
+        let is_refined = head.as_atom().is_some_and(|atom| self.workspace.refinement.definition(atom).is_some());
+        let must_unfold = is_refined && !self.workspace.is_within_reach(head, self.meta);
+        let may_discard = is_refined || self.workspace.has_lax_head(term) || matches!(head.form(), Form::Iter { .. });
+        let is_lax = may_discard && !must_unfold && position != Position::Folded;
         if is_lax && let Ok(folded) = self.invert_children(term, Position::Folded) {
             return Ok(folded);
         }
-        if (is_lax || head.as_atom().is_some() && !self.workspace.is_within_reach(head, self.meta))
+        if (is_lax || must_unfold)
             && let Some(unfolded) = self.workspace.unfold(term)
         {
             return self.invert(&unfolded, position);

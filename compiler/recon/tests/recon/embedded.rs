@@ -64,9 +64,8 @@ fn a_solution_cannot_mention_a_deeper_variable() {
     let outer = session.meta("M", "nat");
     session.workspace.set_level(1);
     let (inner, rigid) = (session.meta("N", "nat"), session.rigid("R", "nat"));
-    assert!(
-        matches!(session.unify("M", "s R"), Err(Cause::Escape { meta, rigid: found }) if (meta, found) == (outer, rigid))
-    );
+    let escape = session.unify("M", "s R");
+    assert!(matches!(escape, Err(Cause::Escape { meta, rigid: found }) if (meta, found) == (outer, rigid)));
     session.unify("M", "s N").unwrap();
     assert_eq!(session.workspace.info(inner).level, 0);
     assert!(matches!(session.unify("N", "R"), Err(Cause::Escape { .. })));

@@ -137,7 +137,8 @@ fn products_and_numerals_are_not_twelf() {
 #[test]
 fn checking_goes_on_without_a_cascade() {
     let session = twelf(
-        "bad : p nat. uses : q (bad z). q : type. %infix left 1 bad. more : p (z bad z). own : eq (z bad z) s. ok : p z.",
+        "bad : p nat. uses : q (bad z). q : type. %infix left 1 bad.
+         more : p (z bad z). own : eq (z bad z) s. ok : p z.",
     );
     let messages: Vec<&str> = session.diagnostics.iter().map(|error| &*error.message).collect();
     assert_eq!(messages, ["expected an object, and found a type", "unknown LF constant `q`", "type mismatch"]);
