@@ -1,6 +1,6 @@
 //! Each rule of the language, as twins, with a snapshot of each rejection.
 
-use crate::support::repository;
+use crate::support::{Project, repository};
 use crate::twins::check_twins;
 
 fn check_section(name: &str) {
@@ -29,4 +29,18 @@ sections! {
     matching: "06-matching",
     kept: "07-kept",
     inference: "08-inference",
+}
+
+#[test]
+fn primitive_recursion_gets_its_principal_type() {
+    let source = "fun taut Zero f = f | taut (Succ k) f = taut k (f true) andalso taut k (f false)
+        fun apply Zero f x = f | apply (Succ k) f x = apply k (f x) x
+        fun tuple Zero x = () | tuple (Succ k) x = (x, tuple k x)
+        fun times Zero f x = x | times (Succ k) f x = f (times k f x)";
+    let types = "fun taut : Nat [N] -> Iter [N] (fn 'x => Bool -> 'x) Bool -> Bool
+fun apply : Nat [N] -> Iter [N] (fn 'x => 'a -> 'x) 'b -> 'a -> 'b
+fun tuple : Nat [N] -> 'a -> Iter [N] (fn 'x => 'a * 'x) Unit
+fun times : Nat [N] -> ('a -> 'a) -> 'a -> 'a
+";
+    assert_eq!(Project::with_main(source).lfml(&["types", "main.lfml"]).success(), types);
 }

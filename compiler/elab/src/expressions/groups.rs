@@ -69,6 +69,9 @@ impl Elaborator<'_> {
         let assumed =
             assumed.map(|((variable, ty), function)| ValueName::monomorphic(*variable, ty.clone(), function.name.span));
         let bodies = self.check_bodies(group, assumed.collect(), &types);
+        if !self.failed_since(&start) {
+            self.require_plain_results(&types);
+        }
         if self.failed_since(&start) {
             return self.recover(group, &types, &start);
         }

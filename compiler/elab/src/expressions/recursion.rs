@@ -6,7 +6,7 @@
 use lfml_kernel::builtin::{NAT, NAT_TYPE, S, Z};
 use lfml_kernel::term::{Atom, Binder, Form, Term};
 use lfml_syntax::ml::Function;
-use lfml_syntax::{Severity, Span};
+use lfml_syntax::{Diagnostic, Severity, Span};
 
 use super::Defined;
 use crate::elaborator::{Elaborator, Mark, Reported, Result};
@@ -32,9 +32,7 @@ fn successor(number: Term) -> Term {
 impl Elaborator<'_> {
     /// Inference began at `start` and failed with these `types`. Tries signatures, and otherwise explains the failure.
     pub(super) fn recover(&mut self, group: &[&Function], types: &[Term], start: &Mark) -> Vec<Defined> {
-        let level = self.space.level();
-        let frozen = self.draft.frozen.iter().map(|(atom, _)| *atom);
-        let frozen: Vec<Atom> = frozen.filter(|atom| self.space.info(*atom).level > level).collect();
+        let frozen: Vec<Atom> = self.own_frozen().map(|(atom, _)| atom).collect();
         let positions: Vec<Position> = types.iter().flat_map(|ty| self.number_positions(ty, &frozen)).collect();
         let mut errors = self.output.diagnostics.split_off(start.diagnostics);
         let holes = self.draft.holes.split_off(start.holes);
@@ -62,6 +60,28 @@ impl Elaborator<'_> {
         self.draft.mentions.extend(mentions);
         self.fail();
         group.iter().map(|function| self.rejected(&function.name)).collect()
+    }
+
+    /// The unknown indices of the functions just inferred that their matches have refined.
+    fn own_frozen(&self) -> impl Iterator<Item = (Atom, Span)> {
+        self.draft.frozen.iter().copied().filter(|(atom, _)| self.space.info(*atom).level > self.space.level())
+    }
+
+    /// After a match that refines an index, a result with indices has no most general type. Only for recursion on a
+    /// number is one chosen.
+    pub(super) fn require_plain_results(&mut self, types: &[Term]) {
+        let is_number = |atom: Atom| types.iter().any(|ty| !self.number_positions(ty, &[atom]).is_empty());
+        let Some((_, span)) = self.own_frozen().filter(|(atom, _)| !is_number(*atom)).last() else { return };
+        for ty in types {
+            let mut result = self.space.zonk(ty);
+            while let Form::Arrow(_, range) = result.form() {
+                result = range.clone();
+            }
+            if result.any(|term, _| (self.index_count(term) > 0 && self.is_type_constructor(term)).then_some(true)) {
+                self.error(Diagnostic::error(span, "cannot infer how the result depends on this pattern"));
+                return;
+            }
+        }
     }
 
     fn number_positions(&self, ty: &Term, frozen: &[Atom]) -> Vec<Position> {
@@ -154,8 +174,9 @@ impl Elaborator<'_> {
     }
 
     fn generalized(&mut self, ty: &Term) -> Result<Signature> {
-        let quantifiers = self.generalize(std::slice::from_ref(ty))?;
-        Ok(Signature::inferred(&quantifiers, self.space.zonk(ty)))
+        let ty = self.unfold_iterations(ty);
+        let quantifiers = self.generalize(std::slice::from_ref(&ty))?;
+        Ok(Signature::inferred(&quantifiers, self.space.zonk(&ty)))
     }
 
     /// Finds the type at zero, and the type at `s N` from an assumed one at `N`, and then a family that fits all three.

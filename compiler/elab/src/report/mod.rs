@@ -17,25 +17,9 @@ pub use listing::Listed;
 
 use crate::elaborator::Elaborator;
 
-/// How many steps of an `Iter` a message writes out.
-const MOST_STEPS_SHOWN: usize = 8;
-
 impl Elaborator<'_> {
     pub fn show(&self, ty: &Term) -> String {
         self.space.printer().ml(ty)
-    }
-
-    /// Takes the steps of each `Iter` whose count is known, if there are few.
-    pub fn unfold_iterations(&mut self, ty: &Term) -> Term {
-        let mut ty = self.space.zonk(ty);
-        for _ in 0..MOST_STEPS_SHOWN {
-            let unfolded =
-                ty.rewrite(|term, _| matches!(term.form(), Form::Iter { .. }).then(|| self.space.whnf(term)));
-            if std::mem::replace(&mut ty, unfolded) == ty {
-                break;
-            }
-        }
-        ty
     }
 
     pub fn show_lf(&self, term: &Term) -> String {

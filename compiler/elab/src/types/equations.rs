@@ -166,7 +166,7 @@ impl Elaborator<'_> {
         pairs
     }
 
-    fn is_type_constructor(&self, shape: &Term) -> bool {
+    pub fn is_type_constructor(&self, shape: &Term) -> bool {
         head_constant(shape).is_some_and(|constant| self.is_ml_kind(&self.classifier(constant)))
     }
 }

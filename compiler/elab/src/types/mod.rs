@@ -13,6 +13,9 @@ pub use generalize::{Quantifier, quantify};
 
 use crate::elaborator::Elaborator;
 
+/// How many steps of an `Iter` are written out in a message or an inferred type.
+const MOST_STEPS: usize = 8;
+
 pub fn proper_kind() -> Term {
     Term::sort(Sort::Ml)
 }
@@ -52,6 +55,19 @@ impl Elaborator<'_> {
     pub fn is_data(&self, ty: &Term) -> bool {
         let shape = self.space.whnf(ty);
         head_constant(&shape).is_some() || self.width(&shape).is_some()
+    }
+
+    /// Takes the steps of each `Iter` whose count is known, if there are few.
+    pub fn unfold_iterations(&mut self, ty: &Term) -> Term {
+        let mut ty = self.space.zonk(ty);
+        for _ in 0..MOST_STEPS {
+            let unfolded =
+                ty.rewrite(|term, _| matches!(term.form(), Form::Iter { .. }).then(|| self.space.whnf(term)));
+            if std::mem::replace(&mut ty, unfolded) == ty {
+                break;
+            }
+        }
+        ty
     }
 
     pub fn has_unknowns(&mut self, term: &Term) -> bool {

@@ -37,6 +37,7 @@ impl Lexer<'_> {
                 [] => return false,
                 [byte, ..] if is_space(byte) => self.offset += 1,
                 [END_OF_TRANSMISSION, ..] | [b'%', b'.', ..] if twelf => return false,
+                [b'%', b'.', ..] => self.push_comment(2),
                 [b'(', b'*', ..] if !twelf => self.block_comment(b"(*", b"*)"),
                 [b'%', b'{', ..] => self.block_comment(b"%{", b"}%"),
                 [b'%'] | [b'%', b'%' | b' ' | b'\t'..=b'\r', ..] => self.line_comment(),

@@ -121,7 +121,6 @@ fn other_rules_of_modules() {
             "fun f : {n : nat} Int | f _ = 0",
             "fun f : Int * {N : nat} -> Int | f _ = 0",
             "fun f x = let datatype T = A in 0 end",
-            "lf { a : type. %. }",
         ]
     ));
 }
