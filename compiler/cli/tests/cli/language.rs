@@ -29,6 +29,8 @@ sections! {
     matching: "06-matching",
     kept: "07-kept",
     inference: "08-inference",
+    soundness: "09-soundness",
+    programs: "10-programs",
 }
 
 #[test]

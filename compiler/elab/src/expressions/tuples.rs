@@ -30,7 +30,7 @@ impl Elaborator<'_> {
         let mut waiting = Vec::new();
         for (position, job) in jobs.iter().enumerate() {
             let is_last = position + 1 == jobs.len() && waiting.is_empty();
-            if !is_last && self.should_wait(job) {
+            if !is_last && self.should_wait(job, !waiting.is_empty()) {
                 waiting.push(position);
             } else {
                 results[position] = self.run_job(job);
@@ -57,7 +57,9 @@ impl Elaborator<'_> {
         None
     }
 
-    fn should_wait(&mut self, job: &Job) -> bool {
+    /// `behind` says that an earlier job waits. Code that may hold a match must not overtake it, since a match on
+    /// unknown indices fixes them.
+    fn should_wait(&mut self, job: &Job, behind: bool) -> bool {
         let (expression, ty) = match job {
             Job::Index { classifier, .. } => return self.has_unknowns(classifier),
             Job::Value(expression, ty) => (expression, ty),
@@ -67,9 +69,11 @@ impl Elaborator<'_> {
         match (&expression.form, shape.form()) {
             (ExpressionForm::Bracket(_), _) => self.has_unknowns(ty),
             (ExpressionForm::Tuple(components), _) => self.is_blocked(&shape) && components.iter().any(is_bracket),
+            (form, _) if behind && may_hold_a_match(form) && self.has_unknowns(ty) => true,
             _ if self.search.policy == Policy::Keep => false,
             (ExpressionForm::Lambda(pattern, _), _) if matches!(pattern.form, PatternForm::Annotated(..)) => false,
             (ExpressionForm::Lambda(..), Form::Arrow(domain, _)) => self.has_unknowns(domain),
+            (ExpressionForm::Lambda(..), Form::Bind { .. }) => self.has_unknowns(ty),
             (ExpressionForm::Lambda(..) | ExpressionForm::Literal(_), _) => self.is_blocked(&shape),
             (ExpressionForm::Variable(path), _) if self.is_blocked(&shape) => {
                 let mark = self.mark();
@@ -165,4 +169,9 @@ impl Elaborator<'_> {
             .help("`[_]` stands for whichever index the types call for");
         self.error(error)
     }
+}
+
+fn may_hold_a_match(form: &ExpressionForm) -> bool {
+    use ExpressionForm::{Case, If, Lambda, Let, Sequence, Try};
+    matches!(form, Lambda(..) | Case(..) | If { .. } | Let(..) | Sequence(_) | Try(..))
 }

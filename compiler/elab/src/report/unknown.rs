@@ -63,8 +63,10 @@ impl Elaborator<'_> {
         let exports = |module: &Rc<Module>| (space.table)(&module.names).contains_key(name);
         let own = self.module.aliases.iter().filter(|(_, module)| module.as_ref().is_some_and(exports));
         let declarations = ["fun", "val", "datatype", "record"].map(|keyword| format!("{keyword} {name} "));
-        let declares =
-            |line: &str| declarations.iter().any(|start| line.trim_start_matches("opaque ").starts_with(start));
+        let declares = |line: &str| {
+            line.strip_prefix("exception ") == Some(name)
+                || declarations.iter().any(|start| line.trim_start_matches("opaque ").starts_with(start))
+        };
         let library = lfml_stdlib::MODULES.iter().filter(|(_, source)| source.lines().any(declares));
         let library = library.map(|(module, _)| *module).min_by_key(|module| (*module != "List", *module != "Int"));
         own.map(|(alias, _)| &**alias).min().or(library)

@@ -160,10 +160,23 @@ impl Elaborator<'_> {
                 (Form::Apply(f, xs), Form::Apply(g, ys)) if f == g && self.is_type_constructor(&left) => {
                     waiting.extend(xs.iter().cloned().zip(ys.iter().cloned()).rev());
                 }
-                _ => pairs.push(pair),
+                _ => match self.bracketed_family(&left).zip(self.bracketed_family(&right)) {
+                    Some((a, b))
+                        if a.head() == b.head() && self.keeps_an_index(&left) == self.keeps_an_index(&right) =>
+                    {
+                        waiting.extend(a.spine().1.iter().cloned().zip(b.spine().1.iter().cloned()).rev());
+                    }
+                    _ => pairs.push(pair),
+                },
             }
         }
         pairs
+    }
+
+    /// The `a M…` of a type `[a M…]` or `![a M…]`.
+    fn bracketed_family(&self, shape: &Term) -> Option<Term> {
+        let (family, _) = shape.as_bind(Binder::Exists).filter(|_| self.width(shape) == Some(1))?;
+        Some(self.space.whnf(family)).filter(|family| head_constant(family).is_some())
     }
 
     pub fn is_type_constructor(&self, shape: &Term) -> bool {
