@@ -29,8 +29,8 @@ pub struct Free {
     pub variables: Vec<(Name, Atom)>,
     /// Kinds that are `Type` unless a use says otherwise.
     kinds: Vec<Term>,
-    /// The names of the binders in the type, in scope or not.
-    pub(super) binders: Vec<Name>,
+    /// The names of the index components of tuples in the type, in scope or not.
+    pub(super) components: Vec<Name>,
     /// The types written `_`.
     pub(super) blanks: Vec<Term>,
 }
@@ -77,7 +77,7 @@ impl Elaborator<'_> {
             level: self.space.level(),
             variables: Vec::new(),
             kinds: Vec::new(),
-            binders: Vec::new(),
+            components: Vec::new(),
             blanks: Vec::new(),
         }
     }
@@ -137,10 +137,10 @@ impl Elaborator<'_> {
         Ok((Term::atom(atom), self.space.info(atom).classifier.clone()))
     }
 
-    /// A free variable that is spelt like a binder elsewhere in its type was probably meant to be that binder.
+    /// A free variable that is spelt like a tuple component elsewhere in its type was probably meant to be that one.
     pub fn warn_of_namesakes(&mut self, free: &Free) {
         for (name, _) in &free.variables {
-            if let Some(binder) = free.binders.iter().find(|binder| binder.text == name.text) {
+            if let Some(binder) = free.components.iter().find(|binder| binder.text == name.text) {
                 let warning = Diagnostic::warning(
                     name.span,
                     format!("this `{}` is a new implicit variable", name.text),

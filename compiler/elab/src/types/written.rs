@@ -169,6 +169,7 @@ impl Elaborator<'_> {
                 Ok(Term::field(first?, rest?))
             }
             Some((Component::Index(binder), rest)) => {
+                free.components.push(binder.name.clone());
                 self.bound(Binder::Exists, Written::Index(binder), free, |this, free| this.components(rest, free))
             }
         }
@@ -228,7 +229,6 @@ impl Elaborator<'_> {
             Written::Index(IndexBinder { name, .. }) => (name, self.space.fresh_classifier(name.span)),
         };
         let atom = self.space.fresh_rigid(name.text.clone(), classifier.clone(), name.span);
-        free.binders.extend(matches!(written, Written::Index(_)).then(|| name.clone()));
         self.bind_static(name, Term::atom(atom), &classifier);
         Ok(Quantifier { atom, name: name.text.clone(), classifier })
     }
