@@ -3,7 +3,7 @@
 use lfml_recon::LfScope;
 use lfml_syntax::Span;
 
-use crate::support::{Session, block, twelf};
+use crate::support::{Fixture, block, twelf};
 
 #[test]
 fn products_are_tighter_than_arrows_and_may_be_dependent() {
@@ -80,15 +80,15 @@ fn a_later_block_can_neither_extend_a_family_nor_reuse_a_name() {
 #[test]
 fn a_name_that_two_imports_bring_must_be_qualified() {
     let importing = |source| {
-        let mut session = twelf("");
-        let first = std::mem::take(&mut session.names.scope);
-        let mut session = session.file("nat : type. other : nat.");
-        let second = std::mem::take(&mut session.names.scope);
+        let mut fixture = twelf("");
+        let first = std::mem::take(&mut fixture.names.scope);
+        let mut fixture = fixture.file("nat : type. other : nat.");
+        let second = std::mem::take(&mut fixture.names.scope);
         for scope in [&first, &second, &first] {
-            session.names.scope.import(scope, Span::default());
+            fixture.names.scope.import(scope, Span::default());
         }
-        session.names.scope.import_as("First", &first);
-        session.block(source)
+        fixture.names.scope.import_as("First", &first);
+        fixture.block(source)
     };
     importing("q : nat -> type.").rejected("ambiguous");
     importing("q : First.nat -> type. c : q z.").accepted();
@@ -98,23 +98,23 @@ fn a_name_that_two_imports_bring_must_be_qualified() {
 
 #[test]
 fn imports_are_not_passed_on_and_the_prelude_can_be_shadowed() {
-    let mut session = twelf("");
-    let numbers = std::mem::take(&mut session.names.scope);
+    let mut fixture = twelf("");
+    let numbers = std::mem::take(&mut fixture.names.scope);
     let mut importer = LfScope::new();
     importer.import(&numbers, Span::default());
-    session.names.scope.import(&importer, Span::default());
-    assert_eq!(session.names.scope.constant("z"), None);
-    session.names.scope.import_prelude(&numbers);
-    session.block("z : type. one = s.").accepted();
+    fixture.names.scope.import(&importer, Span::default());
+    assert_eq!(fixture.names.scope.constant("z"), None);
+    fixture.names.scope.import_prelude(&numbers);
+    fixture.block("z : type. one = s.").accepted();
 }
 
 #[test]
 fn numerals_are_the_built_in_numbers() {
     let with_numbers = |source| {
-        let mut session = Session::default();
-        session.names.scope.bind("nat", lfml_kernel::builtin::NAT);
-        session.names.scope.bind("s", lfml_kernel::builtin::S);
-        session.block(&format!("eq : nat -> nat -> type. refl : eq N N. {source}"))
+        let mut fixture = Fixture::default();
+        fixture.names.scope.bind("nat", lfml_kernel::builtin::NAT);
+        fixture.names.scope.bind("s", lfml_kernel::builtin::S);
+        fixture.block(&format!("eq : nat -> nat -> type. refl : eq N N. {source}"))
     };
     assert_eq!(
         with_numbers("c : eq 4000000000000 (s (s _)) = refl.").readable(),

@@ -9,8 +9,8 @@ const RULES: &str = "pair : nat -> nat -> nat. pz : p z. ps : p N -> p (s N). q 
 #[track_caller]
 fn assert_linear(source: impl Fn(usize) -> String) {
     let [small, large] = [500, 2000].map(|size| {
-        let (session, before) = (twelf(RULES), nodes_built());
-        session.file(&source(size)).accepted();
+        let (fixture, before) = (twelf(RULES), nodes_built());
+        fixture.file(&source(size)).accepted();
         nodes_built() - before
     });
     assert!(large < 5 * small, "{small} nodes, and {large} for four times the size");
@@ -56,7 +56,7 @@ fn abbreviations_that_double_and_drop() {
 #[test]
 fn a_deep_term_does_not_overflow_the_stack_and_its_error_is_short() {
     let source = format!("c : eq ({}) ({}) = refl.", nested("s", "z", 20_000), nested("s", "X", 20_000));
-    let session = twelf(&source);
-    assert!(session.diagnostics[0].notes.iter().all(|note| note.text.len() < 4000));
-    session.rejected("type mismatch");
+    let fixture = twelf(&source);
+    assert!(fixture.diagnostics[0].notes.iter().all(|note| note.text.len() < 4000));
+    fixture.rejected("type mismatch");
 }

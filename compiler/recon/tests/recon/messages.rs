@@ -3,10 +3,10 @@
 use crate::support::{block, twelf};
 
 macro_rules! message {
-    ($name:ident, $session:expr) => {
+    ($name:ident, $fixture:expr) => {
         #[test]
         fn $name() {
-            insta::with_settings!({ omit_expression => true }, { insta::assert_snapshot!($session.report()) });
+            insta::with_settings!({ omit_expression => true }, { insta::assert_snapshot!($fixture.report()) });
         }
     };
 }

@@ -5,7 +5,7 @@ use lfml_kernel::builtin::{BOOL, INT, NAT, NAT_TYPE, OPTION, REFL, Z};
 use lfml_kernel::term::{Binder, Form, Sort, Term};
 use lfml_recon::{ExplicitPrinter, Workspace};
 
-use crate::support::{NUMBERS, Session, block, marked, twelf};
+use crate::support::{Fixture, NUMBERS, block, marked, twelf};
 
 #[test]
 fn lf_prints_as_it_is_written() {
@@ -27,19 +27,19 @@ fn lf_prints_as_it_is_written() {
 #[test]
 fn a_binder_is_renamed_rather_than_capture() {
     let source = "%abbrev k = [y:nat] lam [x] s y. %abbrev with = [y] lam [z] k y. q : p X -> type.";
-    let mut session = twelf(source).accepted();
-    let term = session.term("[x:nat] with (s z)");
+    let mut fixture = twelf(source).accepted();
+    let term = fixture.term("[x:nat] with (s z)");
     let Form::Bind { body, .. } = term.form() else { panic!("not a function") };
-    assert_eq!(session.show(&session.workspace.whnf(body)), "lam ([z1] k (s z))");
+    assert_eq!(fixture.show(&fixture.workspace.whnf(body)), "lam ([z1] k (s z))");
 }
 
 #[test]
 fn the_explicit_form_tells_shadowed_constants_apart() {
-    let session = Session::default().file(&format!("{NUMBERS} z : p z. z#2 : p X -> type. - : z#2 z.")).accepted();
-    let mut printer = ExplicitPrinter::new(session.workspace.signature(), session.constants.clone());
-    let lines: Vec<String> = session.constants.iter().map(|constant| printer.declaration(*constant)).collect();
+    let fixture = Fixture::default().file(&format!("{NUMBERS} z : p z. z#2 : p X -> type. - : z#2 z.")).accepted();
+    let mut printer = ExplicitPrinter::new(fixture.workspace.signature(), fixture.constants.clone());
+    let lines: Vec<String> = fixture.constants.iter().map(|constant| printer.declaration(*constant)).collect();
     assert_eq!(lines[7..], ["z#2 : p z.", "z#2#2 : {X:nat} p X -> type.", "- : z#2#2 z z#2."]);
-    Session::default().file(&lines.join("\n")).accepted();
+    Fixture::default().file(&lines.join("\n")).accepted();
 }
 
 fn applied(head: lfml_kernel::term::Constant, argument: Term) -> Term {

@@ -6,7 +6,7 @@ use lfml_kernel::term::Term;
 use lfml_recon::ExplicitPrinter;
 use lfml_syntax::Span;
 
-use crate::support::{Session, block};
+use crate::support::{Fixture, block};
 
 const METATHEORY: &str = "
     tp : type . exp : type . base : tp . arrow : tp -> tp -> tp . %infix right 5 arrow .
@@ -28,7 +28,7 @@ fn mutants_are_rejected_by_reconstruction_or_read_back() {
     let tokens: Vec<&str> = METATHEORY.split_whitespace().collect();
     let words: Vec<usize> =
         (0..tokens.len()).filter(|at| tokens[*at].starts_with(|c: char| c.is_alphabetic() || c == '_')).collect();
-    Session::default().file(METATHEORY).accepted();
+    Fixture::default().file(METATHEORY).accepted();
     let (mut rng, mut accepted) = (Rng::with_seed(1), 0);
     for _ in 0..400 {
         let mut mutant = tokens.clone();
@@ -36,16 +36,16 @@ fn mutants_are_rejected_by_reconstruction_or_read_back() {
             mutant[*rng.choice(&words).unwrap()] = if rng.bool() { "_" } else { tokens[*rng.choice(&words).unwrap()] };
         }
         let source = mutant.join(" ");
-        let session = Session::default().file(&source);
-        assert!(!session.report().contains("not well formed"), "{source}\n{}", session.report());
-        let mut printer = ExplicitPrinter::new(session.workspace.signature(), session.constants.clone());
-        let explicit: Vec<String> = session.constants.iter().map(|constant| printer.declaration(*constant)).collect();
+        let fixture = Fixture::default().file(&source);
+        assert!(!fixture.report().contains("not well formed"), "{source}\n{}", fixture.report());
+        let mut printer = ExplicitPrinter::new(fixture.workspace.signature(), fixture.constants.clone());
+        let explicit: Vec<String> = fixture.constants.iter().map(|constant| printer.declaration(*constant)).collect();
         assert_eq!(
-            Session::default().file(&explicit.join("\n")).implicit_counts(),
+            Fixture::default().file(&explicit.join("\n")).implicit_counts(),
             vec![0; explicit.len()],
             "{source}"
         );
-        accepted += usize::from(session.diagnostics.is_empty());
+        accepted += usize::from(fixture.diagnostics.is_empty());
     }
     assert!((20..380).contains(&accepted), "{accepted} mutants were accepted");
 }
@@ -69,12 +69,12 @@ fn solutions_make_the_sides_equal() {
     const ARGUMENTS: [&str; 6] = ["g.1", "g.2.1", "x", "x", "z", "(s x)"];
     let (mut rng, mut solved) = (Rng::with_seed(2), 0);
     for _ in 0..300 {
-        let mut session = block("both : nat * nat -> nat. forget = [x:nat] [y:nat] x.");
+        let mut fixture = block("both : nat * nat -> nat. forget = [x:nat] [y:nat] x.");
         let (mut with_unknowns, mut with_values) = (Vec::new(), Vec::new());
         for name in ["F", "G"] {
-            let classifier = session.classifier("nat * nat -> Unit -> nat");
-            let meta = session.workspace.fresh_meta(name, classifier, Span::default());
-            session.names.variables.insert(name.into(), Term::atom(meta));
+            let classifier = fixture.classifier("nat * nat -> Unit -> nat");
+            let meta = fixture.workspace.fresh_meta(name, classifier, Span::default());
+            fixture.names.variables.insert(name.into(), Term::atom(meta));
             let value = format!("([a : nat * nat] [b : Unit] {})", number(&mut rng, &["a.1", "a.2"], 2));
             for _ in 0..2 {
                 let [first, second] = [(), ()].map(|()| rng.choice(ARGUMENTS).unwrap());
@@ -92,10 +92,10 @@ fn solutions_make_the_sides_equal() {
                 text + &fillings[piece[..1].parse::<usize>().unwrap()] + &piece[1..]
             })
         });
-        let sides = (session.term(&left), session.term(&right));
-        assert!(session.workspace.unify(&sides.0, &sides.1, Span::default()).is_ok(), "{left}\n{right}");
-        if session.workspace.leftovers().is_empty() {
-            assert!(lfml_kernel::equal(&session.workspace, &sides.0, &sides.1).unwrap(), "{left}\n{right}");
+        let sides = (fixture.term(&left), fixture.term(&right));
+        assert!(fixture.workspace.unify(&sides.0, &sides.1, Span::default()).is_ok(), "{left}\n{right}");
+        if fixture.workspace.leftovers().is_empty() {
+            assert!(lfml_kernel::equal(&fixture.workspace, &sides.0, &sides.1).unwrap(), "{left}\n{right}");
             solved += 1;
         }
     }

@@ -136,32 +136,32 @@ fn products_and_numerals_are_not_twelf() {
 
 #[test]
 fn checking_goes_on_without_a_cascade() {
-    let session = twelf(
+    let fixture = twelf(
         "bad : p nat. uses : q (bad z). q : type. %infix left 1 bad.
          more : p (z bad z). own : eq (z bad z) s. ok : p z.",
     );
-    let messages: Vec<&str> = session.diagnostics.iter().map(|error| &*error.message).collect();
+    let messages: Vec<&str> = fixture.diagnostics.iter().map(|error| &*error.message).collect();
     assert_eq!(messages, ["expected an object, and found a type", "unknown LF constant `q`", "type mismatch"]);
-    assert_eq!(session.constants.len(), 2);
+    assert_eq!(fixture.constants.len(), 2);
 }
 
 #[test]
 fn skipped_directives_get_one_warning() {
-    let session = twelf("%mode eq +X -Y. %total {} (eq _ _). %mode p +X.").accepted();
-    assert_eq!(session.workspace.skipped_directives().unwrap().message, "3 directives were not checked");
+    let fixture = twelf("%mode eq +X -Y. %total {} (eq _ _). %mode p +X.").accepted();
+    assert_eq!(fixture.workspace.skipped_directives().unwrap().message, "3 directives were not checked");
     assert_eq!(twelf("").workspace.skipped_directives(), None);
     twelf("%solve c : eq z z. d = c.").rejected("comes from a `%solve`");
 }
 
 #[test]
 fn uses_are_recorded_with_their_final_types() {
-    let mut session = twelf("");
-    session.workspace.record_uses(true);
-    let mut session = session.file("c : {x} eq (F x) x.").accepted();
-    let mut uses = session.workspace.take_uses();
+    let mut fixture = twelf("");
+    fixture.workspace.record_uses(true);
+    let mut fixture = fixture.file("c : {x} eq (F x) x.").accepted();
+    let mut uses = fixture.workspace.take_uses();
     uses.sort_by_key(|found| found.span);
     let shown: Vec<String> =
-        uses.iter().map(|it| format!("{} : {}", session.sources.text(it.span), it.classifier)).collect();
+        uses.iter().map(|it| format!("{} : {}", fixture.sources.text(it.span), it.classifier)).collect();
     let expected =
         ["c : {x:nat} eq (F x) x", "x : nat", "eq : nat -> nat -> type", "F : nat -> nat", "x : nat", "x : nat"];
     assert_eq!(shown, expected);

@@ -12,7 +12,7 @@ pub const NUMBERS: &str = "nat : type. z : nat. s : nat -> nat. lam : (nat -> na
                            p : nat -> type. eq : nat -> nat -> type. refl : eq N N.";
 
 #[derive(Default)]
-pub struct Session {
+pub struct Fixture {
     pub workspace: Workspace,
     pub names: Variables,
     pub sources: Sources,
@@ -54,26 +54,26 @@ impl Names for Variables {
 }
 
 /// A Twelf file after [`NUMBERS`].
-pub fn twelf(source: &str) -> Session {
-    Session::default().file(NUMBERS).file(source)
+pub fn twelf(source: &str) -> Fixture {
+    Fixture::default().file(NUMBERS).file(source)
 }
 
 /// An `lf` block that starts with [`NUMBERS`].
-pub fn block(source: &str) -> Session {
-    let mut session = Session::default().block(&format!("{NUMBERS}\n{source}"));
-    session.constants.drain(..7);
-    session
+pub fn block(source: &str) -> Fixture {
+    let mut fixture = Fixture::default().block(&format!("{NUMBERS}\n{source}"));
+    fixture.constants.drain(..7);
+    fixture
 }
 
-impl Session {
-    pub fn file(mut self, source: &str) -> Session {
+impl Fixture {
+    pub fn file(mut self, source: &str) -> Fixture {
         let file = self.sources.add("test.elf", source.as_bytes());
         let declarations = parse_signature(&self.sources[file], &mut self.diagnostics);
         self.declare(&declarations, Dialect::Twelf);
         self
     }
 
-    pub fn block(mut self, source: &str) -> Session {
+    pub fn block(mut self, source: &str) -> Fixture {
         let declarations = self.parse_block(source);
         self.declare(&declarations, Dialect::Lfml);
         self.workspace.checker_mut().declare(Item::CloseFamilies).unwrap();
@@ -117,29 +117,29 @@ impl Session {
     }
 
     #[track_caller]
-    pub fn accepted(self) -> Session {
+    pub fn accepted(self) -> Fixture {
         assert!(self.diagnostics.is_empty(), "{}", self.report());
         self
     }
 
     #[track_caller]
     pub fn implicit_counts(self) -> Vec<u32> {
-        let session = self.accepted();
-        session.constants.iter().map(|constant| session.workspace.facts(*constant).implicit).collect()
+        let fixture = self.accepted();
+        fixture.constants.iter().map(|constant| fixture.workspace.facts(*constant).implicit).collect()
     }
 
     /// The last constant as `types` shows it.
     #[track_caller]
     pub fn readable(self) -> String {
-        let session = self.accepted();
-        session.workspace.printer().classifier_of(*session.constants.last().unwrap())
+        let fixture = self.accepted();
+        fixture.workspace.printer().classifier_of(*fixture.constants.last().unwrap())
     }
 
     /// The last constant in full.
     #[track_caller]
     pub fn explicit(self) -> String {
-        let session = self.accepted();
-        ExplicitPrinter::new(session.workspace.signature(), []).declaration(*session.constants.last().unwrap())
+        let fixture = self.accepted();
+        ExplicitPrinter::new(fixture.workspace.signature(), []).declaration(*fixture.constants.last().unwrap())
     }
 
     /// Demands one error, whose message holds `text`.
