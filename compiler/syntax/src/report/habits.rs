@@ -157,6 +157,9 @@ fn declarations(stop: &Stop) -> Option<&'static str> {
 fn phrases(stop: &Stop) -> Option<&'static str> {
     let (expected, innermost) = (stop.expected, stop.innermost().map(|token| token.kind));
     Some(match stop.found.kind {
+        Colon if is_double_colon(stop) => {
+            "an LF name cannot hold `:`; in place of `::`, declare a constant such as `cons`"
+        }
         Comma | Colon | String if innermost == Some(OpenBracket) && stop.before[0].kind.starts_declaration() => LIST,
         Semicolon if innermost == Some(OpenList) => "the elements of a list are separated by `,`",
         Comma if innermost == Some(OpenParen) && is_in_type(stop) => "a tuple type is written with `*`: `Int * Bool`",
@@ -192,6 +195,12 @@ fn phrases(stop: &Stop) -> Option<&'static str> {
         End | CloseParen if stop.previous() == Some(Semicolon) => "`;` separates expressions, so none follows the last",
         _ => return None,
     })
+}
+
+/// LF text reads `::` as two colons.
+fn is_double_colon(stop: &Stop) -> bool {
+    let at = stop.found.span.range();
+    stop.text[..at.start].ends_with(':') || stop.text[at.end..].starts_with(':')
 }
 
 /// Whether the tokens since the last `:` or `of` could all belong to a type.

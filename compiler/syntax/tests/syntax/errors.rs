@@ -38,6 +38,8 @@ fn habits_from_other_languages() {
             "val xs = [1, 2]",
             "val xs = [\"a\"]",
             "val xs = #[1; 2]",
+            "lf { :: : nat -> list -> list. }",
+            "val x : Stack [T :: S] = y",
             "val xs = a @ b",
             "datatype 'a tree = Leaf",
             "datatype Tree = leaf",
