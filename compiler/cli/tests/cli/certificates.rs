@@ -1,7 +1,5 @@
 //! `lfml run --certificates`
 
-use fastrand::Rng;
-
 use crate::support::{Output, Project};
 
 const CERTIFY: [&str; 4] = ["run", "main.lfml", "--certificates", "proofs.elf"];
@@ -20,53 +18,6 @@ fn certificates(specification: &str, program: &str) -> String {
     project.read("proofs.elf")
 }
 
-/// A type is the list of its arguments' types, since every type ends in `unit`.
-#[derive(Clone, PartialEq)]
-struct Type(Vec<Type>);
-
-impl Type {
-    fn random(rng: &mut Rng, depth: usize) -> Type {
-        Type((0..rng.usize(..=depth)).map(|_| Type::random(rng, depth - 1)).collect())
-    }
-
-    fn text(&self) -> String {
-        self.0.iter().map(|argument| format!("({}) -> ", argument.text())).collect::<String>() + "unit"
-    }
-}
-
-fn random_term(rng: &mut Rng, scope: &[Type], goal: &Type, depth: u32) -> String {
-    let variables: Vec<usize> = (0..scope.len()).filter(|level| scope[*level] == *goal).collect();
-    if depth > 0 && rng.bool() {
-        let domain = Type::random(rng, 1);
-        let function = Type([std::slice::from_ref(&domain), &goal.0].concat());
-        format!("({} {})", random_term(rng, scope, &function, depth - 1), random_term(rng, scope, &domain, depth - 1))
-    } else if let Some(level) = rng.choice(variables) {
-        format!("x{level}")
-    } else if let [domain, rest @ ..] = &goal.0[..] {
-        let body = random_term(rng, &[scope, std::slice::from_ref(domain)].concat(), &Type(rest.to_vec()), depth);
-        format!("(\\x{}:{}. {body})", scope.len(), domain.text())
-    } else {
-        "()".into()
-    }
-}
-
-#[test]
-fn a_thousand_random_terms_get_certificates_and_a_tampered_one_fails() {
-    let (project, rng) = (Project::copy_of("examples/stlc"), &mut Rng::with_seed(1));
-    let statement = |_| {
-        let goal = Type::random(rng, 2);
-        random_term(rng, &[], &goal, 2) + ";\n"
-    };
-    project.lfml_with_input(&CERTIFY, (0..1000).map(statement).collect::<String>()).success();
-    let proofs = project.read("proofs.elf");
-    assert_eq!(proofs.lines().count(), 1000);
-    load_after(&project, "stlc.elf").success();
-
-    let application = proofs.lines().find(|line| line.contains("= of_app") && line.contains(") unit = ")).unwrap();
-    project.write("proofs.elf", application.replace(") unit = ", ") (arrow unit unit) = "));
-    assert!(load_after(&project, "stlc.elf").rejection().contains("proofs.elf:1:"));
-}
-
 #[test]
 fn only_well_typed_terms_get_certificates() {
     let project = Project::copy_of("examples/stlc");
@@ -74,14 +25,6 @@ fn only_well_typed_terms_get_certificates() {
     let expected =
         "certificate1 : of (lam unit ([x1:exp] x1)) (arrow unit unit) = of_lam ([x1:exp] [t2:of x1 unit] t2).\n";
     assert_eq!(project.read("proofs.elf"), expected);
-}
-
-#[test]
-fn system_f_certificates_load() {
-    let project = Project::copy_of("examples/system-f");
-    let answers = project.lfml_with_input(&CERTIFY, project.read("sample.sysf")).success();
-    assert_eq!(project.read("proofs.elf").lines().count(), answers.lines().count());
-    load_after(&project, "system-f.elf").success();
 }
 
 const LOGIC: &str = "o : type.  top : o.  & : o -> o -> o.  %infix right 5 &.  ~ : o -> o.  %prefix 7 ~.

@@ -52,6 +52,8 @@ fn random_term(rng: &mut Rng, scope: &[Type], goal: &Type, depth: u32) -> String
 fn certify(project: &Project, specification: &str, input: &str, count: usize) -> String {
     let printed = project.lfml(&["run", "--certificates", "proofs.elf", "main.lfml", "--", input]).success();
     project.write("all.cfg", format!("{specification}\nproofs.elf\n"));
+    project.lfml(&["check", "all.cfg"]).success();
+    assert_eq!((printed.lines().count(), project.read("proofs.elf").lines().count()), (count, count));
     let constants = |file| project.lfml(&["types", file, "--json"]).success().lines().count();
     assert_eq!(constants("all.cfg"), constants(specification) + count);
     printed
@@ -70,7 +72,12 @@ fn random_stlc_terms_get_certificates_that_check() {
     let project = Project::copy_of("examples/stlc").file("random.stlc", terms);
     let printed = certify(&project, "stlc.elf", "random.stlc", types.len());
     assert_eq!(printed, types.iter().map(|ty| format!("{ty}\n")).collect::<String>());
+
+    let proofs = project.read("proofs.elf");
     tampering_fails(&project, "(arrow unit unit)", "unit");
+    let application = proofs.lines().find(|line| line.contains("= of_app") && line.contains(") unit = ")).unwrap();
+    project.write("proofs.elf", application);
+    tampering_fails(&project, ") unit = ", ") (arrow unit unit) = ");
 }
 
 #[test]
