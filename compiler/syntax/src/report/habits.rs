@@ -4,6 +4,7 @@ use super::Stop;
 use crate::Diagnostic;
 use crate::lf::term::TERM;
 use crate::ml::phrase::*;
+use crate::token::Token;
 use crate::token::TokenKind::{self, *};
 
 type Advice = std::string::String;
@@ -197,10 +198,12 @@ fn phrases(stop: &Stop) -> Option<&'static str> {
     })
 }
 
-/// LF text reads `::` as two colons.
+/// Only LF text reads `::` as two colons.
 fn is_double_colon(stop: &Stop) -> bool {
     let at = stop.found.span.range();
-    stop.text[..at.start].ends_with(':') || stop.text[at.end..].starts_with(':')
+    let is_colon = |token: &&Token| token.kind == Colon;
+    stop.before.last().filter(is_colon).is_some_and(|previous| previous.span.range().end == at.start)
+        || stop.after.first().filter(is_colon).is_some_and(|next| next.span.range().start == at.end)
 }
 
 /// Whether the tokens since the last `:` or `of` could all belong to a type.

@@ -40,6 +40,7 @@ fn habits_from_other_languages() {
             "val xs = #[1; 2]",
             "lf { :: : nat -> list -> list. }",
             "val x : Stack [T :: S] = y",
+            "val xs = 1 ::: []",
             "val xs = a @ b",
             "datatype 'a tree = Leaf",
             "datatype Tree = leaf",
