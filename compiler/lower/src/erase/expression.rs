@@ -79,7 +79,7 @@ impl Eraser<'_> {
         loop {
             expr = match bare(expr) {
                 Expr::Let(binding, body) if is_function(&binding.value) => {
-                    deep(|| self.local_functions(std::slice::from_ref(binding)));
+                    deep(|| self.local_function(binding));
                     body
                 }
                 Expr::Let(binding, body) => {
@@ -88,7 +88,7 @@ impl Eraser<'_> {
                     body
                 }
                 Expr::LetFunctions(group, body) => {
-                    deep(|| self.local_functions(group));
+                    deep(|| self.recursive_functions(group));
                     body
                 }
                 other => return other,

@@ -79,14 +79,22 @@ impl Eraser<'_> {
         self.close();
     }
 
+    /// A `let` is not recursive: its variable is bound after its value, which may use that number for something else.
+    pub(super) fn local_function(&mut self, binding: &Binding) {
+        let environment = self.environment_for(binding);
+        let known = self.declare_local(binding, environment);
+        self.define(&known, &binding.value);
+        self.seal(environment);
+        self.locals.insert(binding.variable, Meaning::Function(known));
+    }
+
     /// The functions share one environment, and none of them is in it, so no cell is ever cyclic.
-    pub(super) fn local_functions(&mut self, group: &[Binding]) {
+    pub(super) fn recursive_functions(&mut self, group: &[Binding]) {
         let Some(first) = group.first() else { return };
-        let environment = self.add_environment(format!("{}.environment", first.name).into(), Family::Tuple);
+        let environment = self.environment_for(first);
         let mut declared = Vec::new();
         for binding in group {
-            let name = self.inner_name(&binding.name);
-            let known = self.declare(name, &binding.value, Some(environment));
+            let known = self.declare_local(binding, environment);
             self.locals.insert(binding.variable, Meaning::Function(known.clone()));
             declared.push(known);
         }
@@ -94,6 +102,15 @@ impl Eraser<'_> {
             self.define(known, &binding.value);
         }
         self.seal(environment);
+    }
+
+    fn environment_for(&mut self, binding: &Binding) -> usize {
+        self.add_environment(format!("{}.environment", binding.name).into(), Family::Tuple)
+    }
+
+    fn declare_local(&mut self, binding: &Binding, environment: usize) -> Known {
+        let name = self.inner_name(&binding.name);
+        self.declare(name, &binding.value, Some(environment))
     }
 
     /// Its closure is its environment.

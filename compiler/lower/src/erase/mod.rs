@@ -41,7 +41,8 @@ struct Eraser<'a> {
     /// The functions being built, the innermost last.
     frames: Vec<Frame>,
     environments: Vec<Environment>,
-    /// The variables of the top-level item in hand.
+    /// The variables of the top-level item in hand. Nothing is taken out when a scope ends. That is safe because the
+    /// kernel lets no binder rebind a variable that is in scope, and each is entered here just where its scope begins.
     locals: FxHashMap<Variable, Meaning>,
     top_level: FxHashMap<Variable, Meaning>,
     bindings: FxHashMap<Variable, &'a Binding>,
