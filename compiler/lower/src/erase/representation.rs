@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use lfml_kernel::builtin::{CHAR, EXN, INT, NAT_TYPE};
+use lfml_kernel::builtin::{CHAR, EXN, INT, NAT_TYPE, STRING};
 use lfml_kernel::limits::deep;
 use lfml_kernel::signature::Role;
 use lfml_kernel::term::{Binder, Constant, Form, Term};
@@ -93,8 +93,13 @@ impl<'a> Representations<'a> {
         self.signature.iter().filter(|(_, entry)| entry.role == Role::Exception).map(|(constant, _)| constant).collect()
     }
 
+    /// Whether the exception's payload has the type `String` itself, and not one that is only represented as it is.
+    pub fn has_message(&self, exception: Constant) -> bool {
+        matches!(&self.argument_types(exception)[..], [only] if self.reduce(only).as_constant() == Some(STRING))
+    }
+
     /// Whether the constructor has one field, and of this type.
-    pub fn holds_only(&mut self, constructor: Constant, wanted: Constant) -> bool {
+    fn holds_only(&mut self, constructor: Constant, wanted: Constant) -> bool {
         match self.field_types(constructor).as_slice() {
             [only] => matches!(self.outline(only), Outline::Named(name) if name == wanted),
             _ => false,

@@ -1,6 +1,6 @@
 //! The functions that the runtime and a host call.
 
-use lfml_kernel::builtin::{CHR, DIV, IO, OVERFLOW, SIZE, STRING, SUBSCRIPT};
+use lfml_kernel::builtin::{CHR, DIV, IO, OVERFLOW, SIZE, SUBSCRIPT};
 use lfml_kernel::program::Variable;
 use lfml_kernel::term::Constant;
 
@@ -72,7 +72,7 @@ impl Eraser<'_> {
         for (exception, (constructor, block)) in exceptions.into_iter().zip(cases) {
             self.switch_to(block);
             let name = self.draft.program.constructors[constructor].name.clone();
-            let text = if with_message && self.representations.holds_only(exception, STRING) {
+            let text = if with_message && self.representations.has_message(exception) {
                 let prefix = self.draft.intern(Static::String(format!("{name}: ").as_bytes().into()));
                 let message = self.field(scrutinee, constructor, 0);
                 self.emit(Operation::Primitive(Primitive::StringAppend), &[prefix, message], Class::Any)
