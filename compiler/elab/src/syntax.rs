@@ -101,7 +101,14 @@ pub fn bind(variable: Variable) -> core::Pattern {
 }
 
 pub fn plain_arm(patterns: Vec<core::Pattern>, body: Expr) -> Arm {
-    Arm { location: Location(u32::MAX), patterns, guards: Vec::new(), invented: Vec::new(), body }
+    Arm {
+        location: Location(u32::MAX),
+        patterns,
+        guards: Vec::new(),
+        invented: Vec::new(),
+        witnesses: Vec::new(),
+        body,
+    }
 }
 
 pub fn if_then_else(condition: Expr, consequent: Expr, alternative: Expr, ty: Term) -> Expr {

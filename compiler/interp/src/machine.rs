@@ -271,8 +271,8 @@ impl<'p: 'w, 'w> Machine<'p, 'w> {
     fn guard(&mut self, passed: usize, mut env: Env<'p>, pending: Match<'p>) -> Outcome<'p, Step<'p>> {
         let arm = &pending.arms[0];
         // A witness may mention what the latest guard bound, so each guard binds the invented atoms afresh.
-        for (atom, witness) in arm.invented.iter().filter_map(|atom| Some((*atom, self.program.witness(*atom)?))) {
-            env.bind_atom(atom, Index::delay(witness, &env.atoms));
+        for (atom, witness) in &arm.witnesses {
+            env.bind_atom(*atom, Index::delay(witness, &env.atoms));
         }
         match arm.guards.get(passed) {
             Some((subject, _)) => self.after(subject, env.clone(), Frame::Guard(passed, env, pending)),

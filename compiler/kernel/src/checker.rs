@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::formation::Memory;
 use crate::program::{Item, Location, Variable};
 use crate::signature::Signature;
-use crate::term::{Atom, Term};
+use crate::term::Term;
 
 /// Arms that can never be taken.
 #[derive(Clone, Debug, Default)]
@@ -24,7 +24,6 @@ pub struct Report {
 pub struct Checked {
     signature: Signature,
     items: Vec<Item>,
-    witnesses: FxHashMap<Atom, Term>,
 }
 
 impl Checked {
@@ -36,12 +35,6 @@ impl Checked {
     pub fn items(&self) -> &[Item] {
         &self.items
     }
-
-    /// How to compute one of an arm's invented atoms from older atoms, for an evaluator that erases nothing. The term
-    /// is untyped: the domains of its abstractions, and the arguments that are ignored, are placeholders.
-    pub fn witness(&self, atom: Atom) -> Option<&Term> {
-        self.witnesses.get(&atom)
-    }
 }
 
 /// Takes the items of a program in order.
@@ -51,7 +44,6 @@ pub struct Checker {
     values: FxHashMap<Variable, Term>,
     memory: Memory,
     items: Vec<Item>,
-    witnesses: FxHashMap<Atom, Term>,
 }
 
 impl Default for Checker {
@@ -67,7 +59,6 @@ impl Checker {
             signature: Signature::default(),
             values: FxHashMap::default(),
             memory: Memory::default(),
-            witnesses: FxHashMap::default(),
             items: Vec::new(),
         };
         builtin::items().into_iter().for_each(|item| drop(checker.declare(item)));
@@ -104,13 +95,12 @@ impl Checker {
     fn check_values(&mut self, define: impl FnOnce(&mut Environment) -> Result<()>) -> Result<Report> {
         let mut environment = Environment::new(&self.signature, &self.values, &mut self.memory);
         define(&mut environment)?;
-        let Environment { locals, report, witnesses, .. } = environment;
+        let Environment { locals, report, .. } = environment;
         self.values.extend(locals);
-        self.witnesses.extend(witnesses);
         Ok(report)
     }
 
     pub fn finish(self) -> Checked {
-        Checked { signature: self.signature, items: self.items, witnesses: self.witnesses }
+        Checked { signature: self.signature, items: self.items }
     }
 }

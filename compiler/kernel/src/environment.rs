@@ -49,6 +49,7 @@ pub(crate) struct Environment<'a> {
     /// The lowest of the kernel's own atoms that is not in scope.
     reserved: u32,
     pub report: Report,
+    /// What each invented atom in scope stands for, oldest first.
     pub witnesses: Vec<(Atom, Term)>,
 }
 
@@ -86,7 +87,7 @@ impl<'a> Environment<'a> {
     /// Runs `inside`, and then drops all that it bound and learnt.
     pub fn scoped<T>(&mut self, inside: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let (trail, memory, reserved) = (self.trail.len(), self.memory.mark(), self.reserved);
-        let refinement = self.statics.refinement.clone();
+        let (refinement, witnesses) = (self.statics.refinement.clone(), self.witnesses.len());
         let result = deep(|| inside(self));
         for bound in self.trail.drain(trail..) {
             match bound {
@@ -95,6 +96,7 @@ impl<'a> Environment<'a> {
             };
         }
         self.memory.forget_since(memory);
+        self.witnesses.truncate(witnesses);
         (self.statics.refinement, self.reserved) = (refinement, reserved);
         result
     }
@@ -137,20 +139,20 @@ impl<'a> Environment<'a> {
     /// Takes a step of refinement, and says whether some value may still match. What the solver invents is named
     /// from `names`, which must be distinct, for as long as they are new.
     pub fn refine(&mut self, names: &mut dyn Iterator<Item = Atom>, step: impl Step) -> Result<bool> {
-        let (statics, mut next, mut named) = (&self.statics, self.reserved, Vec::new());
+        let (statics, mut next, mut invented) = (&self.statics, self.reserved, Vec::new());
         let mut fresh = || {
             let name = names.next().filter(|name| *name < Atom::RESERVED && statics.classifier(*name).is_none());
-            named.extend(name);
-            name.unwrap_or_else(|| {
+            let atom = name.unwrap_or_else(|| {
                 next = next.saturating_add(1);
                 Atom(next - 1)
-            })
+            });
+            invented.push(atom);
+            atom
         };
         let outcome = step(&statics.refinement, statics, &mut fresh)?;
         self.reserve_below(next)?;
         let Outcome::Refined(refinement) = outcome else { return Ok(false) };
-        self.witnesses
-            .extend(named.into_iter().filter_map(|name| Some((name, refinement.witnesses.get(&name)?.clone()))));
+        self.witnesses.extend(invented.into_iter().filter_map(|atom| Some((atom, refinement.witness(atom)?))));
         self.statics.refinement = refinement;
         Ok(true)
     }

@@ -34,7 +34,7 @@ impl Environment<'_> {
         require(arm.patterns.len() == types.len(), "an arm needs one pattern for each scrutinee", None)?;
         let distinct = arm.invented.iter().collect::<FxHashSet<_>>().len() == arm.invented.len();
         require(distinct, "the names for invented variables must be distinct", None)?;
-        let names = &mut arm.invented.iter().copied();
+        let (names, outer) = (&mut arm.invented.iter().copied(), self.witnesses.len());
         for (pattern, ty) in arm.patterns.iter().zip(types) {
             if !self.check_pattern(pattern, ty, names)? {
                 return Ok(false);
@@ -46,6 +46,7 @@ impl Environment<'_> {
                 return Ok(false);
             }
         }
+        arm.witnesses = self.witnesses[outer..].to_vec();
         self.check(&mut arm.body, result).map(|()| true)
     }
 

@@ -146,6 +146,10 @@ pub struct Arm {
     pub guards: Vec<(Expr, Pattern)>,
     /// Names, in order, for the variables that the solver invents while it checks the patterns and guards.
     pub invented: Vec<Atom>,
+    /// The kernel fills this in, for an evaluator that erases nothing: each invented variable, named or not, with a
+    /// term that computes it from older atoms. The term is untyped: the domains of its abstractions, and the arguments
+    /// that are ignored, are placeholders.
+    pub witnesses: Vec<(Atom, Term)>,
     pub body: Expr,
 }
 

@@ -123,7 +123,7 @@ impl Refinement {
         self.invented.get(&atom).cloned()
     }
 
-    /// What an invented atom stands for, in the manner of [`crate::Checked::witness`].
+    /// What an invented atom stands for, in the manner of [`crate::program::Arm::witnesses`].
     pub fn witness(&self, atom: Atom) -> Option<Term> {
         self.witnesses.get(&atom).cloned()
     }

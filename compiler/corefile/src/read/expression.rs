@@ -182,7 +182,8 @@ impl Reader<'_> {
                     invented.push(self.atom()?);
                 }
             }
-            arms.push(Arm { location, patterns, guards, invented, body: *self.body_after("=>")? });
+            let body = *self.body_after("=>")?;
+            arms.push(Arm { location, patterns, guards, invented, witnesses: Vec::new(), body });
         }
         self.expect("}").map(|()| arms)
     }

@@ -256,7 +256,7 @@ impl Elaborator<'_> {
                     }
                     let location = this.locate(row.pattern_span());
                     Some(DraftedArm {
-                        arm: Arm { location, patterns, guards, invented, body: body(this) },
+                        arm: Arm { location, patterns, guards, invented, witnesses: Vec::new(), body: body(this) },
                         outer_tests,
                     })
                 }
