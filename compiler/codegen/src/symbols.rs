@@ -14,6 +14,9 @@ use crate::runtime::{Access, Routine};
 /// The runtime's symbols start so, and no other may.
 pub const RUNTIME_PREFIX: &str = "lfml_";
 
+/// A linker may treat these specially, even when they are local.
+const LINKER_NAMES: [&str; 2] = ["_GLOBAL_OFFSET_TABLE_", "_DYNAMIC"];
+
 /// A function of ours that calls a routine of the runtime.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Stub {
@@ -69,12 +72,15 @@ impl Symbols {
         self.module.declare_function(name, Linkage::Export, signature).map_err(Error::backend)
     }
 
-    /// A name that is taken gets a number: `loop`, `loop.2`.
+    /// A name that is taken gets a number: `loop`, `loop.2`. A core file can put any text in a name, and so what an
+    /// object file or a linker would give a meaning to is replaced.
     pub fn declare_local(&mut self, name: &str, signature: &Signature) -> FuncId {
-        let mut unique = name.to_owned();
-        let mut is_reserved = name.is_empty() || name.starts_with(RUNTIME_PREFIX);
+        let name = name.replace(|letter: char| letter.is_control() || "@$".contains(letter), "_");
+        let name = if name.is_empty() || name.starts_with('.') { format!("_{name}") } else { name };
+        let mut unique = name.clone();
+        let mut is_reserved = name.starts_with(RUNTIME_PREFIX) || LINKER_NAMES.contains(&name.as_str());
         while is_reserved || self.module.get_name(&unique).is_some() {
-            let count = self.repeats.entry(name.to_owned()).or_insert(1);
+            let count = self.repeats.entry(name.clone()).or_insert(1);
             *count += 1;
             (unique, is_reserved) = (format!("{name}.{count}"), false);
         }
