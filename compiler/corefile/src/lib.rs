@@ -28,7 +28,7 @@ use lfml_kernel::program::{Binding, Item, Variable};
 pub use audit::{Audit, audit};
 pub use read::read;
 pub use specification::{Agreement, Difference, compare_specification};
-pub use write::write;
+pub use write::{write, write_items};
 
 /// The version of the format that [`write`] writes. [`read`] reads it and every earlier one.
 pub const VERSION: u64 = 1;

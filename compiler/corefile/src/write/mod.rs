@@ -5,7 +5,7 @@ pub mod term;
 use lfml_kernel::limits::deep;
 use lfml_kernel::program::{Arm, Binding, Datatype, Expr, Item, Literal, Part, Pattern, Variable};
 use lfml_kernel::term::{Atom, Constant, Term};
-use lfml_kernel::{Checked, builtin};
+use lfml_kernel::{Checked, Signature, builtin};
 use rustc_hash::FxHashMap;
 
 use self::term::TermWriter;
@@ -19,9 +19,14 @@ const DEEPEST_INDENT: usize = 24;
 
 /// The text of a core file.
 pub fn write(program: &Checked, exports: &[Export]) -> String {
-    let mut writer = Writer::new(Names::of(program.signature()));
+    write_items(program.signature(), program.items(), exports)
+}
+
+/// The same for the items as they were given to the kernel, with their refuted arms. `signature` is what they declare.
+pub fn write_items(signature: &Signature, items: &[Item], exports: &[Export]) -> String {
+    let mut writer = Writer::new(Names::of(signature));
     writer.text(format!("lfml core {VERSION}\n\n"));
-    program.items().iter().for_each(|item| writer.item(item));
+    items.iter().for_each(|item| writer.item(item));
     for Export { name, variable } in exports {
         writer.text(format!("export {} = ", spell(name)));
         writer.variable(*variable);

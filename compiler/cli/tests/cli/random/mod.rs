@@ -3,6 +3,7 @@
 mod control;
 mod mutation;
 mod programs;
+mod rewriting;
 mod system_f;
 
 use std::fs::{self, File};

@@ -58,12 +58,12 @@ pub fn program(rng: &mut Rng, observations: usize) -> String {
     include_str!("preamble.lfml").to_owned() + &generator.declarations(observations)
 }
 
-/// Compares the native forms of `main.lfml` with its run in the interpreter.
-pub fn native_code_agrees(folder: &Path, interpreted: &Run) -> Result<(), String> {
+/// Compares the native forms of a program with its run in the interpreter.
+pub fn native_code_agrees(folder: &Path, file: &str, interpreted: &Run) -> Result<(), String> {
     let target = std::env::var("LFML_TEST_TARGET").ok();
     let target_flags: Vec<&str> = target.iter().flat_map(|target| ["--target", target]).collect();
     for (kind, flags) in [("plain", &["-O0"][..]), ("optimised", &[])] {
-        let build = [&["build", "main.lfml", "--validate", "-o", "main"], flags, &target_flags].concat();
+        let build = [&["build", file, "--validate", "-o", "main"], flags, &target_flags].concat();
         lfml(folder, &build).succeeded(&format!("building the {kind} program"))?;
         for stress in [None, Some(("LFML_GC_STRESS", "1"))] {
             let mut command = Command::new(if target.is_some() { "qemu-aarch64".into() } else { folder.join("main") });
@@ -91,7 +91,7 @@ fn the_interpreter_and_native_code_agree() {
         if interpreted.output.lines().count() < 12 || interpreted.ending != Ending::Status(0) && !died_properly {
             return Err(interpreted.complaint("interpreting"));
         }
-        native_code_agrees(folder, &interpreted)
+        native_code_agrees(folder, "main.lfml", &interpreted)
     });
 }
 
