@@ -1,24 +1,21 @@
-//! Core files as input: the kernel alone accepts them, and the elaborator has no part in it.
+//! Core files. As input, the kernel alone accepts them, and the elaborator has no part in it.
 
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::Read;
 use std::mem::ManuallyDrop;
+use std::ops::Range;
 use std::path::Path;
 
 use lfml_corefile::{Core, Error, bindings};
 use lfml_elab::{Elaboration, Export, Options};
-use lfml_kernel::term::Term;
+use lfml_kernel::term::{Binder, Term};
+use lfml_recon::ConstantFacts;
 use lfml_syntax::{Diagnostic, FileId, Sources, Span};
 
 use crate::console::{Console, Exit, Outcome};
-use crate::files;
+use crate::files::{self, Disk};
 use crate::pipeline::Accepted;
-
-pub struct CoreFile {
-    pub core: Core,
-    sources: Sources,
-}
 
 /// A core file is known by its extension, or else by its first words.
 pub fn is_core(path: &Path) -> bool {
@@ -41,22 +38,12 @@ fn reject(console: &Console, sources: &Sources, error: Error) -> Exit {
     Exit::REJECTED
 }
 
-impl CoreFile {
-    pub fn read(console: &Console, path: &Path) -> Outcome<CoreFile> {
-        let mut sources = Sources::default();
-        let file = sources.add(path, &files::read(console, path)?);
-        let core = lfml_corefile::read(&sources[file].text).map_err(|error| reject(console, &sources, error))?;
-        Ok(CoreFile { core, sources })
-    }
-
-    pub fn reject(&self, console: &Console, error: Error) -> Exit {
-        reject(console, &self.sources, error)
-    }
-}
-
 /// Lets a core file stand wherever a source file may, so that what was verified is what gets built.
 pub fn accept(console: &Console, path: &Path, options: Options) -> Outcome<Accepted> {
-    let CoreFile { core: Core { program, exports, .. }, sources } = CoreFile::read(console, path)?;
+    let mut sources = Sources::default();
+    let file = sources.add(path, &files::read(console, path)?);
+    let core = lfml_corefile::read(&sources[file].text).map_err(|error| reject(console, &sources, error))?;
+    let Core { program, exports, constants } = core;
     let types: HashMap<_, _> = bindings(&program).map(|one| (one.variable, &one.ty)).collect();
     let exports: Vec<_> = exports
         .into_iter()
@@ -73,6 +60,33 @@ pub fn accept(console: &Console, path: &Path, options: Options) -> Outcome<Accep
         let message = "this program exports no `main` of type `<> => <>`".into();
         return Err(reject(console, &sources, Error { span: 0..0, message, notes: Vec::new() }));
     }
-    let elaboration = ManuallyDrop::new(Elaboration { main, exports, ..Elaboration::default() });
-    Ok(Accepted { program: ManuallyDrop::new(program), elaboration, sources })
+    let facts = |place: Range<usize>| ConstantFacts {
+        span: (!place.is_empty()).then(|| Span::new(file, place.start, place.end)),
+        ..ConstantFacts::default()
+    };
+    let constants = constants.into_iter().map(facts).collect();
+    let elaboration = ManuallyDrop::new(Elaboration { main, exports, constants, ..Elaboration::default() });
+    Ok(Accepted { program: ManuallyDrop::new(program), elaboration, sources, is_core: true })
+}
+
+/// The text that `lfml build --emit core` writes for the program that was accepted from `root`.
+pub fn text(root: &Path, accepted: &Accepted) -> String {
+    // A polymorphic `main`, such as one that ends by exiting, is exported at the instance that runs.
+    let is_polymorphic = |export: &Export| export.name == "main" && export.ty.as_bind(Binder::Forall).is_some();
+    if !accepted.is_core && accepted.elaboration.exports.iter().any(is_polymorphic) {
+        let options = Options { require_main: true, ..Options::default() };
+        let runnable = lfml_elab::elaborate(root, &mut Disk, &mut Sources::default(), options);
+        if let Some(program) = &runnable.program {
+            return lfml_corefile::write(program, &exports(&runnable));
+        }
+    }
+    lfml_corefile::write(&accepted.program, &accepted.exports())
+}
+
+pub fn exports(elaboration: &Elaboration) -> Vec<lfml_corefile::Export> {
+    let convert = |Export { name, variable, .. }: &Export| {
+        let variable = elaboration.main.filter(|_| name == "main").unwrap_or(*variable);
+        lfml_corefile::Export { name: name.clone(), variable }
+    };
+    elaboration.exports.iter().map(convert).collect()
 }

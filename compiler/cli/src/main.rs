@@ -6,6 +6,7 @@ mod core_file;
 mod files;
 mod pipeline;
 mod render;
+mod specification;
 
 use std::process::ExitCode;
 use std::thread;

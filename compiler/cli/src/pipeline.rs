@@ -4,11 +4,13 @@ use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::time::Instant;
 
+use lfml_corefile::Export;
 use lfml_elab::{Elaboration, Options};
 use lfml_kernel::Checked;
 use lfml_kernel::program::Variable;
+use lfml_kernel::term::Constant;
 use lfml_lower::{Roots, ir};
-use lfml_syntax::Sources;
+use lfml_syntax::{Sources, Span};
 
 use crate::console::{Console, Exit, Outcome};
 use crate::core_file;
@@ -20,6 +22,8 @@ pub struct Accepted {
     /// All but the program, which has been taken out.
     pub elaboration: ManuallyDrop<Elaboration>,
     pub sources: Sources,
+    /// Whether it was read from a core file.
+    pub is_core: bool,
 }
 
 /// Elaborates a file with its imports, or reads a core file, and reports what is wrong with it.
@@ -35,7 +39,7 @@ pub fn accept(console: &Console, root: &Path, options: Options) -> Outcome<Accep
     }
     verdict?;
     let program = ManuallyDrop::new(elaboration.program.take().ok_or(Exit::REJECTED)?);
-    Ok(Accepted { program, elaboration, sources })
+    Ok(Accepted { program, elaboration, sources, is_core: false })
 }
 
 /// The same for a program that is to run, with its `main`.
@@ -47,6 +51,15 @@ pub fn accept_executable(console: &Console, root: &Path, options: Options) -> Ou
 }
 
 impl Accepted {
+    pub fn exports(&self) -> Vec<Export> {
+        core_file::exports(&self.elaboration)
+    }
+
+    /// Where a constant is declared.
+    pub fn place(&self, constant: Constant) -> Option<Span> {
+        self.elaboration.constants.get(constant.0 as usize)?.span
+    }
+
     /// Refuses to let a slip such as `-o main.lfml` destroy a source file.
     pub fn protect_sources(&self, console: &Console, output: &Path) -> Outcome {
         if self.sources.files().iter().any(|source| files::is_same_file(&source.path, output)) {

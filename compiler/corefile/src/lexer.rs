@@ -73,9 +73,18 @@ pub fn spell(name: &str) -> String {
     if !name.is_empty() && plain_length(name) == name.len() && keyword(name).is_none() {
         return name.into();
     }
+    quote(name, |letter| letter.escape_debug().len() > 1 && !"'\"".contains(letter))
+}
+
+/// The same in ASCII alone, for a name that could be taken for another.
+pub fn spell_in_ascii(name: &str) -> String {
+    if name.is_ascii() { spell(name) } else { quote(name, |letter| !letter.is_ascii_graphic() || letter == '\\') }
+}
+
+fn quote(name: &str, is_escaped: impl Fn(char) -> bool) -> String {
     let mut spelt = String::from('`');
     for letter in name.chars() {
-        if letter == '`' || (letter.escape_debug().len() > 1 && !"'\"".contains(letter)) {
+        if letter == '`' || is_escaped(letter) {
             letter.encode_utf8(&mut [0; 4]).bytes().for_each(|byte| escape(byte, &mut spelt));
         } else {
             spelt.push(letter);

@@ -12,7 +12,9 @@
 //! ```
 
 mod audit;
+mod dependencies;
 mod lexer;
+mod likeness;
 mod names;
 mod problem;
 mod read;
@@ -25,9 +27,9 @@ use std::ops::Range;
 use lfml_kernel::Checked;
 use lfml_kernel::program::{Binding, Item, Variable};
 
-pub use audit::{Audit, audit};
+pub use audit::Auditor;
 pub use read::read;
-pub use specification::{Agreement, Difference, compare_specification};
+pub use specification::{Agreement, Difference, Specification};
 pub use write::{write, write_items};
 
 /// The version of the format that [`write`] writes. [`read`] reads it and every earlier one.

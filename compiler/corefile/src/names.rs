@@ -4,7 +4,8 @@ use lfml_kernel::Signature;
 use lfml_kernel::term::Constant;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::lexer::spell;
+use crate::lexer::{spell, spell_in_ascii};
+use crate::likeness::{appearance, imitates_ascii};
 
 #[derive(Clone, Default)]
 pub struct Names {
@@ -14,21 +15,37 @@ pub struct Names {
     taken: FxHashSet<String>,
     /// How many in scope have each name.
     counts: FxHashMap<String, u32>,
+    /// When the text is for a person: the first name met of each appearance.
+    appearances: Option<FxHashMap<String, String>>,
 }
 
 pub fn ranked(name: &str, rank: u32) -> String {
-    if rank == 1 { spell(name) } else { format!("{}#{rank}", spell(name)) }
+    with_rank(spell(name), rank)
+}
+
+fn with_rank(spelling: String, rank: u32) -> String {
+    if rank == 1 { spelling } else { format!("{spelling}#{rank}") }
 }
 
 impl Names {
     /// The second constant of a name is `name#2`, and so on.
     pub fn of(signature: &Signature) -> Names {
-        let mut names = Names::default();
+        Names::default().with_constants(signature)
+    }
+
+    /// The same, but a name that looks like another one has all escaped that is not ASCII.
+    pub fn for_reading(signature: &Signature) -> Names {
+        let ascii = signature.iter().map(|(_, entry)| &entry.name).filter(|name| name.is_ascii());
+        let appearances = Some(ascii.map(|name| (appearance(name), name.to_string())).collect());
+        Names { appearances, ..Names::default() }.with_constants(signature)
+    }
+
+    fn with_constants(mut self, signature: &Signature) -> Names {
         for (_, entry) in signature.iter() {
-            let spelling = names.take(&entry.name);
-            names.constants.push(spelling);
+            let spelling = self.take(&entry.name);
+            self.constants.push(spelling);
         }
-        names
+        self
     }
 
     /// Adds the next constant, as a file spells it.
@@ -66,9 +83,13 @@ impl Names {
     }
 
     fn take(&mut self, name: &str) -> String {
+        let is_disguised = self.appearances.as_mut().is_some_and(|appearances| {
+            appearances.entry(appearance(name)).or_insert_with(|| name.into()) != name || imitates_ascii(name)
+        });
+        let bare = if is_disguised { spell_in_ascii(name) } else { spell(name) };
         let count = self.counts.entry(name.into()).or_default();
         *count += 1;
-        let free = (*count..).map(|rank| ranked(name, rank)).find(|spelling| !self.taken.contains(spelling));
+        let free = (*count..).map(|rank| with_rank(bare.clone(), rank)).find(|spelling| !self.taken.contains(spelling));
         let spelling = free.unwrap_or_default();
         self.taken.insert(spelling.clone());
         spelling

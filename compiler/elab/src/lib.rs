@@ -27,7 +27,9 @@ use std::path::Path;
 
 use lfml_syntax::{FileSystem, Sources};
 
-pub use output::{Completion, Declaration, Elaboration, Export, Facts, Listing, Mention, NameKind, Options};
+pub use output::{
+    Completion, Declaration, Elaboration, Export, Facts, LIBRARY_FOLDER, Listing, Mention, NameKind, Options,
+};
 
 /// Loads a `.lfml`, `.elf` or `.cfg` file with all that it imports, elaborates it, and has the kernel check it.
 pub fn elaborate(root: &Path, files: &mut dyn FileSystem, sources: &mut Sources, options: Options) -> Elaboration {

@@ -6,6 +6,9 @@ use lfml_kernel::term::{Constant, Term};
 use lfml_recon::ConstantFacts;
 use lfml_syntax::{Diagnostic, Span};
 
+/// The folder that the paths of the standard library's sources start with. It is on no disk.
+pub const LIBRARY_FOLDER: &str = "<library>";
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
     /// Reject a program that has no `main : Unit -> Unit`.
@@ -14,6 +17,8 @@ pub struct Options {
     pub declarations: Listing,
     /// Fill [`Elaboration::facts`].
     pub editor: bool,
+    /// Fill [`Elaboration::visible`].
+    pub visible: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,6 +43,8 @@ pub struct Elaboration {
     pub main: Option<Variable>,
     /// The root module's public values, in order.
     pub exports: Vec<Export>,
+    /// Each top-level value that the end of the root file can name, as it would be written there: `f` or `M.f`.
+    pub visible: Vec<(String, Variable)>,
     /// Every LF constant of the user's files, and the root module's ML declarations, in order.
     pub declarations: Vec<Declaration>,
     /// How each constant is written, by its number.

@@ -2,40 +2,78 @@
 
 use std::path::PathBuf;
 
-use lfml_corefile::{audit, bindings};
+use lfml_corefile::{Auditor, Export, bindings};
 use lfml_elab::Options;
+use lfml_kernel::program::{Binding, Variable};
 
 use crate::console::{Console, Outcome};
-use crate::pipeline;
+use crate::pipeline::{self, Accepted};
+use crate::specification;
 
 /// Show what a function's type promises, and what that promise rests on
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   lfml audit main.lfml check
-  lfml audit checker.core check")]
+  lfml audit main.lfml Parser.term
+  lfml audit checker.core check --spec spec.elf")]
 pub struct Audit {
     /// A .lfml file or a core file
     file: PathBuf,
-    /// A top-level function
+    /// A top-level value, as FILE would name it: `f`, `Module.f`, or `f%12` in a core file
     name: String,
+    /// Demand this specification as `lfml verify` does, and mark the constants that are its own
+    #[arg(long)]
+    spec: Option<PathBuf>,
 }
 
 impl Audit {
     pub fn execute(&self, console: &Console) -> Outcome {
-        let accepted = pipeline::accept(console, &self.file, Options::default())?;
-        let exports = &accepted.elaboration.exports;
-        let exported = exports.iter().rfind(|export| export.name == self.name).map(|export| export.variable);
-        let found = bindings(&accepted.program).rfind(|binding| match exported {
-            Some(variable) => binding.variable == variable,
-            None => *binding.name == self.name,
-        });
-        let Some(binding) = found else {
-            let names: Vec<_> = exports.iter().map(|export| export.name.escape_debug().to_string()).collect();
-            let known = if names.is_empty() { String::new() } else { format!("; it exports {}", names.join(", ")) };
-            return Err(console.fail(format_args!("{} has no value `{}`{known}", self.file.display(), self.name)));
-        };
-        let report = audit(&accepted.program, binding).map_err(|error| console.fail(error.message))?;
-        console.print(report.to_string())
+        let accepted = pipeline::accept(console, &self.file, Options { visible: true, ..Options::default() })?;
+        let binding = self.find(&accepted).map_err(|problem| console.fail(problem))?;
+        let mut exports = accepted.exports();
+        // A `main` that is imported or private runs all the same.
+        if let Some(variable) = visible(&accepted, "main") {
+            exports.retain(|export| export.name != "main");
+            exports.push(Export { name: "main".into(), variable });
+        }
+        let agreement = self.spec.as_deref().map(|path| specification::compare(console, &accepted, &exports, path));
+        let agreement = agreement.transpose()?;
+        let report = Auditor::new(&accepted.program, &exports, agreement.as_ref()).value(&self.name, binding);
+        console.print(report.map_err(|error| console.fail(error.message))?)
     }
+
+    fn find<'a>(&self, accepted: &'a Accepted) -> Result<&'a Binding, String> {
+        let (name, file, all) = (self.name.as_str(), self.file.display(), || bindings(&accepted.program));
+        let exports = &accepted.elaboration.exports;
+        let exported = exports.iter().find(|export| export.name == name).map(|export| export.variable);
+        let named = exported.or_else(|| visible(accepted, name));
+        let found = all()
+            .find(|binding| Some(binding.variable) == named)
+            .or_else(|| all().rfind(|binding| *binding.name == *name))
+            .or_else(|| all().find(|binding| numbered(binding) == name));
+        // Core has no modules, so there a qualifier can only be passed over.
+        let bare = name.split_once('.').map(|(_, bare)| bare).filter(|_| accepted.is_core);
+        let namesakes: Vec<_> = all().filter(|binding| Some(&*binding.name) == bare).collect();
+        match (found, &namesakes[..]) {
+            (Some(binding), _) | (None, &[binding]) => Ok(binding),
+            (None, []) => {
+                let names: Vec<_> = exports.iter().map(|export| export.name.escape_debug().to_string()).collect();
+                let known = if names.is_empty() { String::new() } else { format!("; it exports {}", names.join(", ")) };
+                Err(format!("{file} has no value `{name}`{known}"))
+            }
+            (None, _) => {
+                let choices: Vec<_> = namesakes.into_iter().map(numbered).collect();
+                Err(format!("{file} does not record modules, so `{name}` could be any of {}", choices.join(", ")))
+            }
+        }
+    }
+}
+
+fn visible(accepted: &Accepted, name: &str) -> Option<Variable> {
+    accepted.elaboration.visible.iter().rfind(|(written, _)| written == name).map(|(_, variable)| *variable)
+}
+
+fn numbered(binding: &Binding) -> String {
+    format!("{}%{}", binding.name, binding.variable.0)
 }

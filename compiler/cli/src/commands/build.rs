@@ -50,7 +50,7 @@ impl Build {
         match self.emit.as_deref() {
             Some("core") => {
                 let accepted = pipeline::accept(console, &self.file, Options::default())?;
-                self.deliver(console, &accepted, super::verify::core_text(&self.file, &accepted).as_bytes())
+                self.deliver(console, &accepted, crate::core_file::text(&self.file, &accepted).as_bytes())
             }
             Some(stage) => self.emit(console, stage, options),
             None if self.lib => super::library::build(self, console, options),

@@ -1,8 +1,10 @@
 //! End-to-end tests: everything here goes through the `lfml` binary. One test binary keeps linking cheap.
 
+mod audit;
 mod certificates;
 mod checkers;
 mod docs;
+mod foreign_core;
 mod formatting;
 mod interpreter;
 mod language;

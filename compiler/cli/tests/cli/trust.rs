@@ -44,6 +44,10 @@ fn a_core_file_is_verified_and_run_without_its_source() {
     main.core: well typed
     it has the 8 constants of mine.elf, and adds none to their families
     it also declares these families of its own: helper
+    main does not reach these exports: double
+    input, output and exit that its exports can reach: write
+    input, output and exit that its top-level values can reach as it starts: none
+    this confirms types alone, and nothing about what a function or main does
     ");
     assert_eq!(project.lfml(&["run", "main.core"]).success(), "even\n");
     assert_eq!(project.lfml(&["build", "main.core", "--emit", "core"]).success(), project.read("main.core"));
@@ -107,14 +111,17 @@ fn an_audit_shows_the_promise_and_what_it_rests_on() {
     check : forall {N : num}. Num [N] -> Option [even N]
 
     Datatypes that this type depends on:
+      % built in
       datatype Option : Type -> Type =
         | None : forall 'a. Option 'a
         | Some : forall 'a. 'a -> Option 'a
+      % the program's; --spec tells which are a specification's
       datatype Num : [num] -> Type =
         | O : Num [o]
         | I : forall {N : num}. Num [N] -> Num [i N]
 
     LF constants that this type depends on:
+      % the program's; --spec tells which are a specification's
       num : type.
       o : num.
       i : num -> num.
@@ -123,6 +130,13 @@ fn an_audit_shows_the_promise_and_what_it_rests_on() {
       even_ii : {N : num} even N -> even (i (i N)).
 
     Trusted primitives with indexed types that it can reach: none
+
+    Input, output and exit, which no type shows:
+      it can reach: none
+      main can reach: write
+      top-level values can reach: none
+
+    main reaches this value. No type says that main calls it, or heeds its answer.
     ");
     let report = project.lfml(&["audit", "main.core", "double"]).success();
     assert!(report.contains("natAdd :") && report.contains("natToInt :") && !report.contains("natEqual"), "{report}");

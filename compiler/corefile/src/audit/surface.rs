@@ -1,7 +1,7 @@
 //! Shows ML types as LF/ML source does, from the kernel's terms alone.
 
 use lfml_kernel::limits::deep;
-use lfml_kernel::signature::Role;
+use lfml_kernel::signature::{Entry, Role};
 use lfml_kernel::term::{Binder, Constant, Form, Sort, Term};
 use lfml_kernel::{Problem, Result, Signature};
 use rustc_hash::FxHashMap;
@@ -25,8 +25,8 @@ pub struct Surface<'a> {
 }
 
 impl<'a> Surface<'a> {
-    pub fn new(signature: &'a Signature) -> Surface<'a> {
-        let writer = TermWriter::new(Names::of(signature));
+    pub fn new(signature: &'a Signature, names: Names) -> Surface<'a> {
+        let writer = TermWriter::new(names);
         Surface { signature, writer, domains: Vec::new(), unfolded: FxHashMap::default(), visits: 0 }
     }
 
@@ -56,11 +56,28 @@ impl<'a> Surface<'a> {
         Ok(result)
     }
 
-    pub fn name(&self, constant: Constant) -> String {
+    pub fn lf_declaration(&mut self, constant: Constant, entry: &Entry) -> String {
+        let definition: String = entry.definition.iter().map(|term| format!(" = {}", self.lf(term))).collect();
+        format!("{} : {}{definition}.", self.name(constant), self.lf(&entry.classifier))
+    }
+
+    pub fn datatype(&mut self, constant: Constant, entry: &Entry) -> Result<String> {
+        let signature = self.signature;
+        let mut text = format!("datatype {} : {} =", self.name(constant), self.ml(&entry.classifier));
+        for (constructor, entry) in
+            signature.constructors(constant).iter().filter_map(|c| Some((*c, signature.get(*c)?)))
+        {
+            let ty = self.unfold(&entry.classifier)?;
+            text += &format!("\n  | {} : {}", self.name(constructor), self.ml(&ty));
+        }
+        Ok(text)
+    }
+
+    fn name(&self, constant: Constant) -> String {
         self.writer.names.constant(constant).into()
     }
 
-    pub fn lf(&mut self, term: &Term) -> String {
+    fn lf(&mut self, term: &Term) -> String {
         if term.size() > LARGEST {
             let mut writer = TermWriter::new(self.writer.names.clone());
             writer.share(&[term]);
@@ -101,6 +118,12 @@ impl<'a> Surface<'a> {
     fn form(&mut self, ty: &Term) {
         match ty.form() {
             Form::End => self.writer.text("Unit"),
+            // Source has no way to write a row of one field, which is another type than the field's.
+            Form::Field(only, _) if links(ty).nth(1).is_none() => {
+                self.writer.text("(");
+                self.ml_at(only, Level::Binder);
+                self.writer.text(",)");
+            }
             Form::Field(..) | Form::Bind { binder: Binder::Exists, .. } => self.row(ty),
             Form::Arrow(domain, range) => {
                 self.ml_at(domain, Level::Product);
@@ -134,10 +157,20 @@ impl<'a> Surface<'a> {
     }
 
     /// The kind of a head, right only in its shape.
-    fn kind_of(&self, head: &Term) -> Option<Term> {
+    fn kind_of(&mut self, head: &Term) -> Option<Term> {
         match head.form() {
             Form::Constant(constant) => Some(self.signature.get(*constant)?.classifier.clone()),
             Form::Bound(index) => self.domains.iter().nth_back(*index as usize).cloned(),
+            Form::Iter { base, .. } => self.kind_of(base),
+            Form::Apply(head, arguments) => {
+                arguments.iter().try_fold(self.kind_of(head)?, |kind, _| Some(kind.as_bind(Binder::Pi)?.1.clone()))
+            }
+            Form::Bind { binder: Binder::Lambda, name, domain, body } => {
+                self.domains.push(domain.clone());
+                let range = body.descend(|| self.kind_of(body)).unwrap_or_else(|| Term::sort(Sort::Ml));
+                self.domains.pop();
+                Some(Term::bind(Binder::Pi, name.clone(), domain.clone(), range))
+            }
             _ => None,
         }
     }

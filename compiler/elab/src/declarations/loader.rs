@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builtin::primitives;
 use crate::elaborator::{Elaborator, Result};
-use crate::output::Elaboration;
+use crate::output::{Elaboration, LIBRARY_FOLDER};
 use crate::scope::{Module, ModuleScope, ValueName};
 
 /// Modules of Standard ML and OCaml, and those that do their jobs here.
@@ -211,6 +211,9 @@ impl Elaborator<'_> {
             if origin == Origin::Root {
                 let end = this.sources[file].text.trim_end().len();
                 this.entry_point(Span::new(file, end, end));
+                if this.options.visible {
+                    this.list_visible_values();
+                }
             }
             this.flush(Some(file));
         });
@@ -233,7 +236,7 @@ impl Elaborator<'_> {
     }
 
     fn library_module(&mut self, name: &str, source: &str) -> Rc<Module> {
-        let file = self.sources.add(format!("<library>/{name}.lfml"), source.as_bytes());
+        let file = self.sources.add(format!("{LIBRARY_FOLDER}/{name}.lfml"), source.as_bytes());
         Rc::new(self.ml_module(file, Origin::Library))
     }
 

@@ -54,6 +54,21 @@ impl Elaborator<'_> {
         }
     }
 
+    /// Call it at the end of the root file. An alias comes after the library module that it hides.
+    pub fn list_visible_values(&mut self) {
+        let library = self.loader.library.iter().map(|(name, module)| (*name, module));
+        let aliases = self.module.aliases.iter().map(|(name, module)| (&**name, module));
+        let modules =
+            library.chain(aliases).filter_map(|(name, module)| Some((format!("{name}."), &module.as_ref()?.names)));
+        for (qualifier, names) in modules.chain([(String::new(), &self.module.names)]) {
+            for (name, value) in &names.values {
+                if let Some(ValueName { expr: Expr::Variable(variable), .. }) = value {
+                    self.output.visible.push((format!("{qualifier}{name}"), *variable));
+                }
+            }
+        }
+    }
+
     pub fn into_output(mut self) -> Elaboration {
         if self.options.declarations != Listing::None {
             let listed = std::mem::take(&mut self.listed);
