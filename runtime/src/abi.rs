@@ -71,7 +71,7 @@ pub struct State {
     pub output_cursor: usize,
     /// It is 0 unless standard output may be buffered without a call.
     pub output_limit: usize,
-    /// A library's functions compare their frame with this. An executable has a guard instead.
+    /// A library's functions call `lfml_grow_stack` when their frame is below this. An executable faults instead.
     pub stack_limit: usize,
     /// The runtime's own data, or 0 before the first call.
     pub machine: usize,
@@ -132,7 +132,6 @@ pub enum Status {
 
 /// The argument of `lfml_fault`.
 pub mod fault {
-    pub const STACK: usize = 0;
     pub const NAT_OVERFLOW: usize = 1;
     pub const UNREACHABLE: usize = 2;
 }

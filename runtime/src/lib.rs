@@ -2,6 +2,7 @@
 //!
 //! The crate is compiled twice. With `--cfg freestanding` it is the runtime itself, which needs only the C library.
 //! As an ordinary dependency it gives the compiler that object, and the [`abi`] that the two share.
+//! It also has the compiler's allocator, since no other crate may hold `unsafe` code.
 //!
 //! The runtime keeps its state in the program's [`abi::State`], so one process can hold several LF/ML libraries.
 
@@ -9,6 +10,8 @@
 
 pub mod abi;
 
+#[cfg(not(freestanding))]
+pub mod allocator;
 #[cfg(not(freestanding))]
 pub mod recipe;
 

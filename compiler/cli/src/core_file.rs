@@ -14,20 +14,22 @@ use lfml_recon::ConstantFacts;
 use lfml_syntax::{Diagnostic, FileId, Sources, Span};
 
 use crate::console::{Console, Exit, Outcome};
-use crate::files::{self, Disk};
+use crate::input::{self, Disk};
 use crate::pipeline::Accepted;
+
+/// Every core file starts so.
+pub const CORE_MARK: &[u8] = b"lfml core ";
 
 /// A core file is known by its extension, or else by its first words.
 pub fn is_core(path: &Path) -> bool {
-    const HEADER: &[u8] = b"lfml core ";
-    let mut start = [0; HEADER.len()];
+    let mut start = [0; CORE_MARK.len()];
     match path.extension().and_then(|extension| extension.to_str()) {
         Some("core") => true,
         Some("lfml" | "elf" | "cfg") => false,
         _ => {
             path.is_file()
                 && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-                && start == HEADER
+                && start == CORE_MARK
         }
     }
 }
@@ -41,7 +43,7 @@ fn reject(console: &Console, sources: &Sources, error: Error) -> Exit {
 /// Lets a core file stand wherever a source file may, so that what was verified is what gets built.
 pub fn accept(console: &Console, path: &Path, options: Options) -> Outcome<Accepted> {
     let mut sources = Sources::default();
-    let file = sources.add(path, &files::read(console, path)?);
+    let file = sources.add(path, &input::read(console, path)?);
     let core = lfml_corefile::read(&sources[file].text).map_err(|error| reject(console, &sources, error))?;
     let Core { program, exports, constants } = core;
     let types: HashMap<_, _> = bindings(&program).map(|one| (one.variable, &one.ty)).collect();

@@ -3,21 +3,24 @@
 mod commands;
 mod console;
 mod core_file;
-mod files;
+mod input;
+mod output;
 mod pipeline;
 mod render;
 mod specification;
 
 use std::process::ExitCode;
-use std::thread;
+use std::{panic, thread};
 
 use clap::Parser;
+use lfml_runtime::allocator::Watched;
+use mimalloc::MiMalloc;
 
 use commands::Command;
 use console::{Console, ConsoleOptions};
 
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: Watched<MiMalloc> = Watched { inner: MiMalloc, on_refusal: lfml_system::refused_allocation };
 
 /// Deep programs make deep trees, and dropping one recurses. Only the pages in use take memory.
 const STACK_SIZES: [usize; 5] = [4 << 30, 1 << 30, 256 << 20, 64 << 20, 8 << 20];
@@ -45,14 +48,34 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
+    lfml_system::survive_file_size_limit();
+    treat_refused_stack_as_out_of_memory();
     let arguments = Arguments::parse();
     let work = || arguments.command.execute(&Console::new(arguments.console)).err().map_or(0, |exit| exit.0);
     let status = thread::scope(|scope| {
         let start = |&size| thread::Builder::new().name("lfml".into()).stack_size(size).spawn_scoped(scope, work).ok();
-        STACK_SIZES.iter().find_map(start).map_or_else(|| Ok(work()), |worker| worker.join())
+        // Under a limit on address space, most of it is left for the heap.
+        let largest = lfml_system::address_space().map_or(u64::MAX, |limit| limit / 4);
+        STACK_SIZES
+            .iter()
+            .filter(|size| **size as u64 <= largest)
+            .find_map(start)
+            .map_or_else(|| Ok(work()), |worker| worker.join())
     });
+    lfml_system::heed_signals();
     ExitCode::from(status.unwrap_or_else(|_| {
         Console::new(arguments.console).fail("this is a bug in lfml; please report it with the input that caused it");
         CRASHED
     }))
+}
+
+/// The `stacker` crate panics when it cannot map another segment of stack.
+fn treat_refused_stack_as_out_of_memory() {
+    let report = panic::take_hook();
+    panic::set_hook(Box::new(move |panic| {
+        if panic.location().is_some_and(|place| place.file().contains("/stacker-")) {
+            lfml_system::out_of_memory();
+        }
+        report(panic);
+    }));
 }

@@ -14,7 +14,7 @@ use lfml_syntax::{Sources, Span};
 
 use crate::console::{Console, Exit, Outcome};
 use crate::core_file;
-use crate::files::{self, Disk};
+use crate::input::Disk;
 
 /// A program that the kernel has accepted. The process ends soon after it is used, so freeing it would waste time.
 pub struct Accepted {
@@ -58,16 +58,6 @@ impl Accepted {
     /// Where a constant is declared.
     pub fn place(&self, constant: Constant) -> Option<Span> {
         self.elaboration.constants.get(constant.0 as usize)?.span
-    }
-
-    /// Refuses to let a slip such as `-o main.lfml` destroy a source file.
-    pub fn protect_sources(&self, console: &Console, output: &Path) -> Outcome {
-        if self.sources.files().iter().any(|source| files::is_same_file(&source.path, output)) {
-            return Err(
-                console.fail(format_args!("writing {} would destroy a source of this program", output.display()))
-            );
-        }
-        Ok(())
     }
 }
 

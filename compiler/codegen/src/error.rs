@@ -12,6 +12,8 @@ pub enum Error {
         tool: String,
         advice: String,
     },
+    /// In the environment variable of this name.
+    UnclosedQuote(&'static str),
     /// A tool that ran and failed, and what it printed.
     ToolFailed {
         tool: String,
@@ -45,6 +47,7 @@ impl fmt::Display for Error {
                 "`{triple}` is not a supported target; use x86_64-unknown-linux-gnu or aarch64-unknown-linux-gnu"
             ),
             Error::MissingTool { tool, advice } => write!(out, "cannot find {tool}; {advice}"),
+            Error::UnclosedQuote(variable) => write!(out, "{variable} has a quote that is not closed"),
             Error::ToolFailed { tool, output } => write!(out, "`{tool}` failed:\n{}", output.trim_end()),
             Error::Write { path, cause } => write!(out, "cannot write {}: {cause}", path.display()),
             Error::Export(reason) => write!(out, "{reason}"),

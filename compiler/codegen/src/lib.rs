@@ -17,14 +17,15 @@ mod symbols;
 mod target;
 mod translate;
 mod unit;
+mod unwind;
 
-use std::path::Path;
+use std::ffi::OsStr;
 
 use lfml_lower::ir::Program;
 
 pub use error::Error;
 pub use lfml_runtime::abi::ExportType;
-pub use library::{Export, Library};
+pub use library::{Export, HEADER_MARK, Library};
 pub use target::Target;
 use unit::Unit;
 
@@ -50,22 +51,23 @@ pub fn assembly(program: &Program, options: Options) -> Result<String, Error> {
     Unit::new(program, None, options)?.assembly()
 }
 
-/// Writes an executable. A failure leaves `output` as it was.
-pub fn executable(program: &Program, options: Options, output: &Path) -> Result<(), Error> {
-    let executable = link::executable(options.target, &object(program, options)?)?;
-    link::install(&[(output, &executable)], 0o777)
+pub fn executable(program: &Program, options: Options) -> Result<Vec<u8>, Error> {
+    link::executable(options.target, &object(program, options)?)
 }
 
-/// Writes a static library and its C header. A failure leaves both as they were.
-pub fn library(
+/// A static library.
+pub fn archive(program: &Program, library: &Library, options: Options) -> Result<Vec<u8>, Error> {
+    link::archive(options.target, &Unit::new(program, Some(library), options)?.object()?)
+}
+
+/// A shared library. A program that is linked with it will look for it by `file_name`.
+pub fn shared_object(
     program: &Program,
     library: &Library,
     options: Options,
-    archive_path: &Path,
-    header_path: &Path,
-) -> Result<(), Error> {
-    library.check_names()?;
+    file_name: &OsStr,
+) -> Result<Vec<u8>, Error> {
     let object = Unit::new(program, Some(library), options)?.object()?;
-    let archive = link::archive(options.target, &object)?;
-    link::install(&[(archive_path, &archive), (header_path, library.header().as_bytes())], 0o666)
+    let symbols: Vec<_> = library.exports.iter().map(|export| library.symbol(export)).collect();
+    link::shared_object(options.target, &object, file_name, &symbols)
 }

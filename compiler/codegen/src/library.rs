@@ -1,4 +1,4 @@
-//! What a static library offers to C, and its header.
+//! What a library offers to C, and its header.
 
 use std::fmt::Write;
 
@@ -7,6 +7,9 @@ use lfml_runtime::abi::{ExportType, MESSAGE_SIZE, Status};
 
 use crate::Error;
 use crate::symbols::RUNTIME_PREFIX;
+
+/// Every header starts so, which tells it from one that a person wrote.
+pub const HEADER_MARK: &str = "/* Written by `lfml build --lib`.";
 
 #[derive(Clone, Debug)]
 pub struct Library {
@@ -76,6 +79,15 @@ fn identifier(name: &str) -> String {
     start.chars().chain(name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' })).collect()
 }
 
+/// Such a function would not compile, or would take the place of the C library's in the whole of its host.
+fn belongs_to_c(symbol: &str) -> bool {
+    let mut listed = include_str!("c_names.txt").lines().skip(1).flat_map(str::split_whitespace);
+    let is_reserved = matches!(symbol.as_bytes(), [b'_', b'_' | b'A'..=b'Z', ..]);
+    let is_like_a_macro =
+        symbol.starts_with(|first: char| first.is_ascii_uppercase()) && symbol.to_uppercase() == symbol;
+    is_reserved || is_like_a_macro || listed.any(|name| name == symbol)
+}
+
 impl Library {
     pub(crate) fn symbol(&self, export: &Export) -> String {
         identifier(&format!("{}_{}", self.name, export.name))
@@ -89,6 +101,13 @@ impl Library {
                 let reason = format!("names that start with `{RUNTIME_PREFIX}` are the runtime's; rename the library");
                 return Err(Error::Export(reason));
             }
+            if belongs_to_c(&symbol) {
+                let advice = "rename the function, or the library with `-o libNAME.a`";
+                let name = &export.name;
+                return Err(Error::Export(format!(
+                    "`{name}` would be `{symbol}`, which is one of C's own names; {advice}"
+                )));
+            }
             if let Some(other) = owners.insert(symbol.clone(), &export.name) {
                 return Err(Error::Export(format!("`{other}` and `{}` would both be `{symbol}` in C", export.name)));
             }
@@ -96,13 +115,14 @@ impl Library {
         Ok(())
     }
 
-    pub(crate) fn header(&self) -> String {
+    pub fn header(&self) -> String {
         let statuses: Vec<String> = STATUSES
             .iter()
             .map(|&(status, name, meaning)| format!("    /* {meaning} */\n    LFML_{name} = {}", status as i32))
             .collect();
         let declare = |export| format!("lfml_status {}({});", self.symbol(export), export.c_parameters());
         include_str!("header.h.in")
+            .replace("@MARK@", HEADER_MARK)
             .replace("@GUARD@", &format!("LFML_LIBRARY_{}_H", identifier(&self.name)))
             .replace("@STATUSES@", &statuses.join(",\n"))
             .replace("@MESSAGE_SIZE@", &MESSAGE_SIZE.to_string())

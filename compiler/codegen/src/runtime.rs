@@ -4,6 +4,7 @@
 pub enum Routine {
     Refill,
     PruneRemembered,
+    GrowStack,
     ArrayMake,
     BytesMake,
     Slice,
@@ -52,6 +53,7 @@ impl Routine {
         let (name, access, parameters, has_result) = match self {
             Routine::Refill => ("refill", Collecting, 0, false),
             Routine::PruneRemembered => ("prune_remembered", Stateful, 0, false),
+            Routine::GrowStack => ("grow_stack", Stateful, 1, false),
             Routine::ArrayMake => ("array_make", Collecting, 2, true),
             Routine::BytesMake => ("bytes_make", Collecting, 1, true),
             Routine::Slice => ("slice", Collecting, 3, true),

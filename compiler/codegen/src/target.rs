@@ -51,7 +51,7 @@ impl Target {
             // What it hoists is mostly constants and addresses, which cost less to make again than to keep.
             ("enable_licm", "false"),
             ("is_pic", "true"),
-            ("unwind_info", "false"),
+            ("unwind_info", "true"),
             // The collector walks the chain of frame pointers.
             ("preserve_frame_pointers", "true"),
             // The pinned register is the allocation cursor.

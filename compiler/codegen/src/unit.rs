@@ -17,6 +17,7 @@ use crate::layout::Layouts;
 use crate::library::Library;
 use crate::symbols::Symbols;
 use crate::translate::{self, Facts};
+use crate::unwind::Frames;
 use crate::{Error, Options, boundary};
 
 /// Of every function. The collector needs code addresses to be even.
@@ -44,6 +45,7 @@ impl Unit {
         let mut definitions = Vec::new();
         let mut exports = Vec::new();
         if let Some(library) = library {
+            library.check_names()?;
             for export in &library.exports {
                 let id = symbols.declare_export(&library.symbol(export), &boundary::export_signature(export))?;
                 exports.push((id, export, export.function(program)?));
@@ -98,15 +100,18 @@ impl Unit {
     }
 
     pub fn object(mut self) -> Result<Vec<u8>, Error> {
-        let mut maps = StackMaps::default();
+        let (mut maps, mut frames) = (StackMaps::default(), Frames::new(self.symbols.module.isa()));
         for (id, Compiled { code, relocations }) in self.compile(false)? {
             let alignment = ALIGNMENT.max(code.buffer.alignment.into());
             let module = &mut self.symbols.module;
             module.define_function_bytes(id, alignment, code.code_buffer(), &relocations).map_err(Error::backend)?;
             maps.add(id, &code);
+            frames.add(module.isa(), id, &code)?;
         }
         data::define_state(&mut self.symbols, self.start, &self.globals, maps)?;
-        self.symbols.module.finish().emit().map_err(Error::backend)
+        let mut product = self.symbols.module.finish();
+        frames.write(&mut product)?;
+        product.emit().map_err(Error::backend)
     }
 
     /// Compiles in parallel, the largest functions first. The results are in order, so the output is reproducible.

@@ -69,18 +69,7 @@ impl Host for System {
     }
 
     fn write_file(&mut self, path: &[u8], contents: &[u8]) -> io::Result<()> {
-        let path = Path::new(OsStr::from_bytes(path));
-        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let old = path.metadata().ok();
-        if old.as_ref().is_some_and(|old| !old.is_file()) {
-            return fs::write(path, contents);
-        }
-        let mut draft = path.clone().into_os_string();
-        draft.push(format!(".{}.tmp", std::process::id()));
-        let keep_mode = |()| old.map_or(Ok(()), |old| fs::set_permissions(&draft, old.permissions()));
-        fs::write(&draft, contents).and_then(keep_mode).and_then(|()| fs::rename(&draft, path)).inspect_err(|_| {
-            let _ = fs::remove_file(&draft);
-        })
+        lfml_system::replace(Path::new(OsStr::from_bytes(path)), contents, lfml_system::Kind::Data)
     }
 
     fn arguments(&self) -> &[Vec<u8>] {

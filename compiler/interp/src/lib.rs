@@ -25,6 +25,7 @@ use crate::value::Stop;
 pub use certificate::Certificates;
 pub use host::{Host, Stream, System};
 pub use twelf::{Fixity, Notation};
+pub use value::CLOSED_PIPE;
 
 /// The exit status of a program that dies.
 pub const FAILURE_STATUS: u8 = 70;
@@ -75,7 +76,8 @@ pub fn run(
     let flushed = host.flush().map_err(Stop::from);
     match (outcome, flushed) {
         (Err(Stop::Failed(failure)), _) | (_, Err(Stop::Failed(failure))) => Err(failure),
-        (Err(Stop::Exit(status)), _) => Ok(status),
+        // A reader that has gone outweighs the status that the program chose.
+        (_, Err(Stop::Exit(status))) | (Err(Stop::Exit(status)), _) => Ok(status),
         _ => Ok(0),
     }
 }

@@ -7,6 +7,7 @@ use lfml_kernel::builtin::{SUCC, ZERO};
 use lfml_kernel::primitive::Primitive;
 use lfml_kernel::program::{Arm, Expr, Item, Part, Variable};
 use lfml_kernel::term::{Constant, Sort, Term};
+use lfml_system::may_fail;
 use rustc_hash::FxHashMap;
 
 use crate::index::Index;
@@ -109,7 +110,8 @@ impl<'p: 'w, 'w> Machine<'p, 'w> {
     }
 
     fn after(&mut self, expr: &'p Expr, env: Env<'p>, frame: Frame<'p>) -> Outcome<'p, Step<'p>> {
-        if self.stack.len() >= self.most_frames || self.stack.try_reserve(1).is_err() {
+        let is_full = self.stack.len() == self.stack.capacity() && may_fail(|| self.stack.try_reserve(1)).is_err();
+        if is_full || self.stack.len() >= self.most_frames {
             return Err(Stop::Failed(Failure::OutOfStack));
         }
         self.stack.push(frame);

@@ -246,7 +246,8 @@ fn filled<'p, T: Clone>(count: i64, item: T) -> Outcome<'p, Vec<T>> {
         return raise(SIZE);
     }
     let mut items = Vec::new();
-    items.try_reserve_exact(count as usize).map_err(|_| Stop::Failed(Failure::OutOfMemory))?;
+    lfml_system::may_fail(|| items.try_reserve_exact(count as usize))
+        .map_err(|_| Stop::Failed(Failure::OutOfMemory))?;
     items.resize(count as usize, item);
     Ok(items)
 }

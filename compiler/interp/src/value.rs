@@ -112,7 +112,7 @@ pub fn stuck<'p, T>(what: &'static str) -> Outcome<'p, T> {
 }
 
 /// The status that a shell shows for a program whose reader has gone.
-const CLOSED_PIPE: u8 = 141;
+pub const CLOSED_PIPE: u8 = 141;
 
 /// A failure to write to a standard stream. A reader that has gone away ends the program quietly.
 impl From<io::Error> for Stop<'_> {

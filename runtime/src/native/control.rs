@@ -26,17 +26,21 @@ macro_rules! by_architecture {
 pub unsafe extern "C" fn enter(argument: usize, body: Body, stack_top: usize, way_back: *mut usize) -> Status {
     by_architecture!(
         x86_64: [
-            "push rbp; mov rbp, rsp; push rbx; push r12; push r13; push r14; push r15",
+            ".cfi_startproc; push rbp; .cfi_def_cfa_offset 16; .cfi_offset rbp, -16",
+            "mov rbp, rsp; .cfi_def_cfa_register rbp",
+            "push rbx; push r12; push r13; push r14; push r15",
+            ".cfi_offset rbx, -24; .cfi_offset r12, -32; .cfi_offset r13, -40; .cfi_offset r14, -48; .cfi_offset r15, -56",
             "mov [rcx], rsp; mov rsp, rdx; call rsi; lea rsp, [rbp - 40]",
-            "pop r15; pop r14; pop r13; pop r12; pop rbx; pop rbp; ret"
+            "pop r15; pop r14; pop r13; pop r12; pop rbx; pop rbp; .cfi_def_cfa rsp, 8; ret; .cfi_endproc"
         ],
         aarch64: [
-            "stp x29, x30, [sp, #-160]!; mov x29, sp",
+            ".cfi_startproc; stp x29, x30, [sp, #-160]!; mov x29, sp",
+            ".cfi_def_cfa x29, 160; .cfi_offset x29, -160; .cfi_offset x30, -152",
             "stp x19, x20, [sp, #16]; stp x21, x22, [sp, #32]; stp x23, x24, [sp, #48]",
             "stp x25, x26, [sp, #64]; stp x27, x28, [sp, #80]",
             "stp d8, d9, [sp, #96]; stp d10, d11, [sp, #112]; stp d12, d13, [sp, #128]; stp d14, d15, [sp, #144]",
             "str x29, [x3]; mov sp, x2; blr x1; mov sp, x29",
-            "ldp x29, x30, [sp], #160; ret"
+            "ldp x29, x30, [sp], #160; ret; .cfi_endproc"
         ]
     )
 }
@@ -69,11 +73,25 @@ unsafe extern "C" fn lfml_raise(exception: Word, handler: *const Handler) -> ! {
     )
 }
 
-/// A function returns here when its frame record bears a watermark. The frame pointer then points to the real record.
+/// Where a function returns to when its frame record bears a watermark. An unwinder looks for the rules of the
+/// instruction before a return address, so this is the second one.
+#[inline(always)]
+pub fn watermark_address() -> usize {
+    return_past_watermark as *const () as usize + if cfg!(target_arch = "x86_64") { 1 } else { 4 }
+}
+
+/// The frame pointer points to the real record. The escapes tell an unwinder so: they are `DW_CFA_expression` for the
+/// frame pointer at offset 0 from it, and for the return address at offset 8.
 #[unsafe(naked)]
-pub unsafe extern "C" fn return_past_watermark() {
+unsafe extern "C" fn return_past_watermark() {
     by_architecture!(
-        x86_64: ["push qword ptr [rbp + 8]; mov rbp, [rbp]; ret"],
-        aarch64: ["ldp x29, x30, [x29]; ret"]
+        x86_64: [
+            ".cfi_startproc; .cfi_def_cfa rsp, 8; .cfi_escape 16, 6, 2, 0x76, 0; .cfi_escape 16, 16, 2, 0x76, 8",
+            "nop; push qword ptr [rbp + 8]; mov rbp, [rbp]; ret; .cfi_endproc"
+        ],
+        aarch64: [
+            ".cfi_startproc; .cfi_def_cfa sp, 8; .cfi_escape 16, 29, 2, 0x8d, 0; .cfi_escape 16, 30, 2, 0x8d, 8",
+            "nop; ldp x29, x30, [x29]; ret; .cfi_endproc"
+        ]
     )
 }

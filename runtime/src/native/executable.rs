@@ -4,9 +4,10 @@ use core::ffi::{CStr, c_char};
 use core::mem::transmute;
 
 use super::libc::{self, Errno};
-use super::machine::{Machine, output_failure};
+use super::machine::{CLOSED_PIPE, Machine, output_failure};
 use super::memory::Region;
 use super::output::STANDARD_ERROR;
+use super::system::is_watched;
 use super::text::Text;
 use crate::abi::{Entry, State, Status};
 
@@ -31,9 +32,8 @@ unsafe extern "C" fn lfml_main(state: *mut State, count: i32, arguments: *const 
     let machine = Machine::of(state);
     let mut status = if outcome == Status::Ok { Some(0) } else { machine.exit_status };
     match machine.output.flush(machine.state) {
-        Err(cause) if status.is_some() && cause != Errno(libc::EPIPE) => {
-            (status, machine.message) = (None, output_failure(cause));
-        }
+        Err(Errno(libc::EPIPE)) if status.is_some() => status = Some(CLOSED_PIPE),
+        Err(cause) if status.is_some() => (status, machine.message) = (None, output_failure(cause)),
         _ => {}
     }
     if status.is_none() {
@@ -73,18 +73,24 @@ unsafe fn handle_signals(state: *mut State) {
     RUNNING = state;
     libc::signal(libc::SIGPIPE, libc::SIG_IGN);
     libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
-    let Some(stack) = Region::new(256 << 10) else { return };
-    libc::sigaltstack(&libc::SignalStack { start: stack.start, flags: 0, size: stack.end - stack.start }, 0);
+    if is_watched() {
+        let machine = Machine::of(state);
+        _ = machine.stack.deepen(machine.state, usize::MAX);
+    }
+    let Ok(stack) = Region::new(256 << 10) else { return };
+    libc::sigaltstack(&libc::SignalStack { start: stack.start, flags: 0, size: stack.size() }, 0);
     core::mem::forget(stack);
     let action = libc::SignalAction { handler: on_fault, mask: [0; 16], flags: libc::SA_SIGINFO_ONSTACK, restorer: 0 };
     libc::sigaction(libc::SIGSEGV, &action, 0);
+    // The parent may have left it blocked.
+    libc::sigprocmask(libc::SIG_UNBLOCK, &libc::signal_set(&[libc::SIGSEGV]), &mut [0; 16]);
 }
 
-/// It does not return, which leaves the signal blocked for the little that remains to do.
+/// Unless the stack can grow it does not return, which leaves the signal blocked for the little that remains to do.
 unsafe extern "C" fn on_fault(_: i32, information: &libc::SignalInformation) {
     let machine = Machine::of(RUNNING);
     if machine.stack.contains(information.address) {
-        machine.out_of_stack();
+        return machine.grow_stack(information.address);
     }
     machine.stop(Status::Stopped, &Text::new(b"internal error: invalid memory access"))
 }

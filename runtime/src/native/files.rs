@@ -1,12 +1,17 @@
 //! Reading and writing whole files. A failure returns its message, with the kind [`FAILED`].
 
-use core::ffi::{CStr, c_char};
+use core::ffi::c_char;
 
 use super::libc::{self, Errno, FileStatus};
 use super::machine::Machine;
+use super::memory::Exhausted;
 use super::objects::{bytes, contents, frame_bytes, integer};
+use super::replace::replace;
 use super::text::Text;
 use crate::abi::*;
+
+/// The heap is committed for so many bytes at a time, once a file is longer than it said.
+const PIECE: usize = 4 << 20;
 
 /// `name` may be in the heap.
 unsafe fn failure(machine: &mut Machine, name: &[u8], cause: Errno) -> Word {
@@ -27,7 +32,8 @@ unsafe fn path_for_c(path: Word) -> Result<*const c_char, Errno> {
 unsafe extern "C" fn lfml_read_file(state: *mut State, path: Word) -> Word {
     let machine = Machine::of(state);
     let name = Text::new(bytes(path));
-    let outcome = path_for_c(path).and_then(|path| Errno::check(libc::open(path, libc::O_CLOEXEC))).and_then(|file| {
+    let file = path_for_c(path).and_then(|path| Errno::check(libc::open(path, libc::O_CLOEXEC)));
+    let outcome = file.map_err(Unread::Failed).and_then(|file| {
         let outcome = read_rest(machine, file);
         libc::close(file);
         outcome
@@ -44,33 +50,39 @@ unsafe extern "C" fn lfml_read_input(state: *mut State) -> Word {
     conclude_read(machine, b"standard input", outcome)
 }
 
-unsafe fn conclude_read(machine: &mut Machine, name: &[u8], outcome: Result<Option<Word>, Errno>) -> Word {
+enum Unread {
+    Failed(Errno),
+    TooLarge(Exhausted),
+}
+
+unsafe fn conclude_read(machine: &mut Machine, name: &[u8], outcome: Result<Word, Unread>) -> Word {
     match outcome {
-        Ok(Some(string)) => string,
-        Ok(None) => machine.out_of_memory(),
-        Err(cause) => failure(machine, name, cause),
+        Ok(string) => string,
+        Err(Unread::TooLarge(cause)) => machine.out_of_memory(cause),
+        Err(Unread::Failed(cause)) => failure(machine, name, cause),
     }
 }
 
 /// Reads straight to the end of the old space, so that even a pipe of unknown length is never copied.
-/// Gives `None` if the contents do not fit.
-unsafe fn read_rest(machine: &mut Machine, file: i32) -> Result<Option<Word>, Errno> {
-    let mut status = FileStatus::default();
-    libc::statx(file, c"".as_ptr(), libc::AT_EMPTY_PATH, libc::STATX_BASIC_STATS, &mut status);
+unsafe fn read_rest(machine: &mut Machine, file: i32) -> Result<Word, Unread> {
+    let size = FileStatus::of_file(file).ok().filter(FileStatus::is_regular).map(|status| status.size as usize);
     // Without a size, expect the worst, which frees all that can be freed first.
-    let expected = if is_regular(&status) { status.size as usize } else { machine.heap.limit };
-    let Ok((address, room)) = machine.heap.begin_old(machine.state, &machine.stack, expected) else { return Ok(None) };
+    let expected = size.unwrap_or(machine.heap.limit);
+    let (address, room) = machine.heap.begin_old(machine.state, &machine.stack, expected).map_err(Unread::TooLarge)?;
     let capacity = room.saturating_sub(2 * WORD);
-    let length = libc::read_fully(file, core::slice::from_raw_parts_mut((address + WORD) as *mut u8, capacity))?;
-    if length == capacity {
-        return Ok(None);
+    let (mut length, mut wanted) = (0, size.map_or(PIECE, |size| size + 1).min(capacity));
+    loop {
+        machine.heap.commit_old(wanted + 2 * WORD).map_err(|refused| Unread::TooLarge(refused.into()))?;
+        let piece = core::slice::from_raw_parts_mut((address + WORD + length) as *mut u8, wanted - length);
+        length += libc::read_fully(file, piece).map_err(Unread::Failed)?;
+        if length < wanted {
+            machine.heap.finish_old(words_for_bytes(length) * WORD);
+            return Ok(frame_bytes(address, length));
+        } else if length == capacity {
+            return Err(Unread::TooLarge(Exhausted::Limit));
+        }
+        wanted = (length + PIECE).min(capacity);
     }
-    machine.heap.finish_old(words_for_bytes(length) * WORD);
-    Ok(Some(frame_bytes(address, length)))
-}
-
-fn is_regular(status: &FileStatus) -> bool {
-    status.mode & libc::S_IFMT == libc::S_IFREG
 }
 
 #[unsafe(no_mangle)]
@@ -78,51 +90,8 @@ unsafe extern "C" fn lfml_write_file(state: *mut State, path: Word, text: Word) 
     let machine = Machine::of(state);
     // The path may be a name for standard output.
     machine.flush();
-    match path_for_c(path).and_then(|path| write_file(path, bytes(text))) {
+    match path_for_c(path).and_then(|_| replace(bytes(path), bytes(text))) {
         Ok(()) => integer(0),
         Err(cause) => failure(machine, bytes(path), cause),
     }
-}
-
-unsafe fn write_file(path: *const c_char, text: &[u8]) -> Result<(), Errno> {
-    let mut status = FileStatus::default();
-    if libc::statx(libc::AT_FDCWD, path, 0, libc::STATX_BASIC_STATS, &mut status) < 0 {
-        return replace_file(path, text, None);
-    }
-    if !is_regular(&status) {
-        // A device or a pipe cannot be replaced.
-        return write_and_close(Errno::check(libc::open(path, libc::O_WRONLY | libc::O_CLOEXEC))?, text);
-    }
-    Errno::check(libc::access(path, libc::W_OK))?;
-    // A symbolic link stays one.
-    let mut resolved = [0; libc::PATH_MAX];
-    if libc::realpath(path, resolved.as_mut_ptr()).is_null() {
-        return Err(Errno::last());
-    }
-    replace_file(resolved.as_ptr(), text, Some(status.mode & !libc::S_IFMT))
-}
-
-/// Writes beside the path and then renames, so that a failure leaves the old file.
-unsafe fn replace_file(path: *const c_char, text: &[u8], mode: Option<u16>) -> Result<(), Errno> {
-    let name = CStr::from_ptr(path).to_bytes();
-    let folder = name.iter().rposition(|&byte| byte == b'/').and_then(|slash| name.get(..=slash));
-    let mut temporary = Text::new(folder.unwrap_or_default());
-    // The address of the text tells apart libraries that write at the same time.
-    temporary.add(b".lfml-").number(libc::getpid() as usize).add(b"-").number(text.as_ptr() as usize);
-
-    let flags = libc::O_WRONLY | libc::O_CREAT | libc::O_EXCL | libc::O_CLOEXEC;
-    let file = Errno::check(libc::open(temporary.for_c(), flags, 0o666))?;
-    if let Some(mode) = mode {
-        libc::fchmod(file, mode.into());
-    }
-    let outcome = write_and_close(file, text).and_then(|()| Errno::check(libc::rename(temporary.for_c(), path)));
-    if outcome.is_err() {
-        libc::unlink(temporary.for_c());
-    }
-    outcome.map(drop)
-}
-
-unsafe fn write_and_close(file: i32, text: &[u8]) -> Result<(), Errno> {
-    let written = libc::write_fully(file, text);
-    written.and(Errno::check(libc::close(file)).map(drop))
 }

@@ -3,8 +3,9 @@
 use core::ffi::c_char;
 
 use super::control::{self, Body};
-use super::heap::{Exhausted, Heap};
+use super::heap::Heap;
 use super::libc::{self, Errno};
+use super::memory::{Exhausted, Refused, Region};
 use super::objects::{contents, frame_bytes};
 use super::output::Output;
 use super::settings::Settings;
@@ -12,11 +13,10 @@ use super::stack::Stack;
 use super::text::Text;
 use crate::abi::*;
 
-/// Where address space is limited, we make do with a heap and a stack as small as this.
-const SMALLEST_RESERVATION: usize = 1 << 20;
-
 /// The status that a shell shows for a program whose reader has gone.
-const CLOSED_PIPE: i32 = 128 + libc::SIGPIPE;
+pub const CLOSED_PIPE: i32 = 128 + libc::SIGPIPE;
+
+const REFUSAL: &[u8] = b"the system has no more memory to give";
 
 pub struct Machine {
     pub state: &'static mut State,
@@ -52,23 +52,24 @@ impl Machine {
     /// Lowers the limits for as long as the system refuses their address space.
     unsafe fn reserve_what_fits(state: *mut State, mut settings: Settings, is_stack_checked: bool) -> Option<Machine> {
         loop {
-            let machine = Machine::reserve(&mut *state, settings, is_stack_checked);
-            // The heap's tables take twice its address space again.
-            let is_heap_larger = 2 * settings.heap_limit > settings.stack_limit;
-            let larger = if is_heap_larger { &mut settings.heap_limit } else { &mut settings.stack_limit };
-            if machine.is_some() || *larger <= SMALLEST_RESERVATION {
-                return machine;
+            match Machine::reserve(&mut *state, settings, is_stack_checked) {
+                Err(Refused) if settings.shrink() => {}
+                machine => return machine.ok(),
             }
-            *larger = *larger / 4 * 3;
         }
     }
 
-    unsafe fn reserve(state: &'static mut State, settings: Settings, is_stack_checked: bool) -> Option<Machine> {
-        let stack = Stack::new(state, settings.stack_limit, is_stack_checked)?;
-        state.stack_limit = stack.top() - stack.size;
-        let (heap, output) = (Heap::new(state, settings)?, Output::new(state)?);
+    unsafe fn reserve(
+        state: &'static mut State,
+        settings: Settings,
+        is_stack_checked: bool,
+    ) -> Result<Machine, Refused> {
+        // The heap goes first, since aligning its nursery takes extra address space for a moment.
+        let heap = Heap::new(state, settings)?;
+        let (stack, output) = (Stack::new(state, settings.stack_limit, is_stack_checked)?, Output::new(state)?);
+        drop(Region::reserve(heap.elbow_room())?);
         let message = Text::new(b"");
-        Some(Machine { state, heap, stack, output, settings, arguments: &[], message, exit_status: None, way_back: 0 })
+        Ok(Machine { state, heap, stack, output, settings, arguments: &[], message, exit_status: None, way_back: 0 })
     }
 
     /// Frees everything, and leaves the state as it was before the first call.
@@ -103,17 +104,27 @@ impl Machine {
         self.stop(Status::Stopped, message)
     }
 
+    /// Makes the stack reach an address, or stops.
     #[cold]
-    pub unsafe fn out_of_stack(&mut self) -> ! {
-        let mut message = Text::new(b"out of stack: the limit is ");
-        message.size(self.stack.size).add(b"; LFML_STACK_LIMIT sets it");
+    pub unsafe fn grow_stack(&mut self, address: usize) {
+        let Err(cause) = self.stack.grow_to(self.state, address) else { return };
+        let mut message = Text::new(b"out of stack: ");
+        match cause {
+            Exhausted::Limit => message.add(b"the limit is ").size(self.stack.size).add(b"; LFML_STACK_LIMIT sets it"),
+            Exhausted::Refused => message.add(REFUSAL),
+        };
         self.stop(Status::OutOfStack, &message)
     }
 
     #[cold]
-    pub unsafe fn out_of_memory(&mut self) -> ! {
-        let mut message = Text::new(b"out of memory: the heap limit is ");
-        message.size(self.heap.limit).add(b"; LFML_HEAP_LIMIT sets it");
+    pub unsafe fn out_of_memory(&mut self, cause: Exhausted) -> ! {
+        let mut message = Text::new(b"out of memory: ");
+        match cause {
+            Exhausted::Limit => {
+                message.add(b"the heap limit is ").size(self.heap.limit).add(b"; LFML_HEAP_LIMIT sets it")
+            }
+            Exhausted::Refused => message.add(REFUSAL),
+        };
         self.stop(Status::OutOfMemory, &message)
     }
 
@@ -122,7 +133,7 @@ impl Machine {
         &mut self,
         act: impl FnOnce(&mut Heap, &mut State, &Stack) -> Result<T, Exhausted>,
     ) -> T {
-        act(&mut self.heap, self.state, &self.stack).unwrap_or_else(|Exhausted| self.out_of_memory())
+        act(&mut self.heap, self.state, &self.stack).unwrap_or_else(|cause| self.out_of_memory(cause))
     }
 
     /// A string whose contents are yet to be written. Any object may move.

@@ -1,4 +1,6 @@
-//! Address space, which is reserved at the start and backed by memory only where it is touched.
+//! Address space, which is reserved at the start, committed as it is needed, and backed by memory where it is touched.
+
+use core::ops::Range;
 
 use super::libc;
 use crate::abi::{WORD, Word};
@@ -26,41 +28,92 @@ pub fn slots(start: usize, count: usize) -> impl Iterator<Item = usize> {
     (0..count).map(move |index| start + index * WORD)
 }
 
-/// Memory that starts as zeros.
+/// Address space. It counts against the system's memory only where it is committed, and then starts as zeros.
 pub struct Region {
     pub start: usize,
     pub end: usize,
 }
 
+/// The system has no more memory or address space to give.
+pub struct Refused;
+
+/// Why the heap or the stack cannot grow.
+#[derive(Clone, Copy)]
+pub enum Exhausted {
+    Limit,
+    Refused,
+}
+
+impl From<Refused> for Exhausted {
+    fn from(_: Refused) -> Exhausted {
+        Exhausted::Refused
+    }
+}
+
 impl Region {
-    /// The alignment is a multiple of [`PAGE`].
-    pub fn aligned(size: usize, alignment: usize) -> Option<Region> {
+    /// Nothing of it is committed. The alignment is a multiple of [`PAGE`].
+    pub fn reserve_aligned(size: usize, alignment: usize) -> Result<Region, Refused> {
         let size = size.next_multiple_of(PAGE);
-        let flags = libc::MAP_PRIVATE_ANONYMOUS_NORESERVE;
-        // SAFETY: a new mapping disturbs nothing, and only its own ends are unmapped.
+        let mapping = map(size + alignment, libc::PROT_NONE)?;
+        let start = (mapping + alignment - 1) & !(alignment - 1);
+        // SAFETY: only the ends of the new mapping are unmapped.
         unsafe {
-            let mapping = libc::mmap(0, size + alignment, libc::PROT_READ_WRITE, flags, -1, 0);
-            if mapping == libc::MAP_FAILED {
-                return None;
-            }
-            let start = (mapping + alignment - 1) & !(alignment - 1);
             libc::munmap(mapping, start - mapping);
             libc::munmap(start + size, mapping + alignment - start);
-            Some(Region { start, end: start + size })
         }
+        Ok(Region { start, end: start + size })
     }
 
-    pub fn new(size: usize) -> Option<Region> {
-        Region::aligned(size, PAGE)
+    pub fn reserve(size: usize) -> Result<Region, Refused> {
+        Region::reserve_aligned(size, PAGE)
     }
 
-    /// Returns the memory from about `start` on to the system. Nothing there may be in use.
-    pub unsafe fn release_from(&self, start: usize) {
-        let start = start.next_multiple_of(PAGE);
-        if start < self.end {
-            libc::madvise(start, self.end - start, libc::MADV_DONTNEED);
+    /// All of it is committed.
+    pub fn new(size: usize) -> Result<Region, Refused> {
+        let size = size.next_multiple_of(PAGE);
+        map(size, libc::PROT_READ_WRITE).map(|start| Region { start, end: start + size })
+    }
+
+    pub fn size(&self) -> usize {
+        self.end - self.start
+    }
+
+    /// Makes the pages of a reserved region usable that hold these offsets.
+    pub fn commit(&self, offsets: Range<usize>) -> Result<(), Refused> {
+        let (from, to) = (offsets.start / PAGE * PAGE, offsets.end.next_multiple_of(PAGE).min(self.size()));
+        // SAFETY: the pages are the region's own, and keep their contents.
+        let failed = from < to && unsafe { libc::mprotect(self.start + from, to - from, libc::PROT_READ_WRITE) } < 0;
+        if failed { Err(Refused) } else { Ok(()) }
+    }
+
+    /// Makes a region from [`Region::new`] at least so large. It keeps its contents, and may move.
+    #[inline]
+    pub unsafe fn grow_to(&mut self, size: usize) -> Result<(), Refused> {
+        if size <= self.size() { Ok(()) } else { self.remap((size + size / 8).next_multiple_of(PAGE)) }
+    }
+
+    #[cold]
+    unsafe fn remap(&mut self, size: usize) -> Result<(), Refused> {
+        match libc::mremap(self.start, self.size(), size, libc::MREMAP_MAYMOVE) {
+            libc::MAP_FAILED => return Err(Refused),
+            start => (self.start, self.end) = (start, start + size),
+        }
+        Ok(())
+    }
+
+    /// Returns the memory at about these offsets to the system. Nothing there may be in use.
+    pub unsafe fn release(&self, offsets: Range<usize>) {
+        let (from, to) = (offsets.start.next_multiple_of(PAGE), offsets.end.min(self.size()));
+        if from < to {
+            libc::madvise(self.start + from, to - from, libc::MADV_DONTNEED);
         }
     }
+}
+
+fn map(size: usize, protection: i32) -> Result<usize, Refused> {
+    // SAFETY: a new mapping disturbs nothing.
+    let start = unsafe { libc::mmap(0, size, protection, libc::MAP_PRIVATE_ANONYMOUS_NORESERVE, -1, 0) };
+    if start == libc::MAP_FAILED { Err(Refused) } else { Ok(start) }
 }
 
 impl Drop for Region {

@@ -17,8 +17,10 @@ mod memory;
 mod objects;
 mod output;
 mod primitives;
+mod replace;
 mod settings;
 mod stack;
+mod system;
 mod text;
 
 #[cfg(freestanding)]

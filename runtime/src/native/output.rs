@@ -1,7 +1,7 @@
 //! Buffered output. The two streams share a buffer, so that what they print stays in order.
 
 use super::libc::{self, Errno};
-use super::memory::Region;
+use super::memory::{Refused, Region};
 use crate::abi::{OUTPUT_SLACK, State};
 
 const CAPACITY: usize = 64 << 10;
@@ -17,10 +17,10 @@ pub struct Output {
 }
 
 impl Output {
-    pub fn new(state: &mut State) -> Option<Output> {
+    pub fn new(state: &mut State) -> Result<Output, Refused> {
         let buffer = Region::new(CAPACITY + OUTPUT_SLACK)?;
         (state.output_cursor, state.output_limit) = (buffer.start, 0);
-        Some(Output { buffer, stream: STANDARD_OUTPUT, is_terminal: libc::isatty(STANDARD_OUTPUT) == 1 })
+        Ok(Output { buffer, stream: STANDARD_OUTPUT, is_terminal: libc::isatty(STANDARD_OUTPUT) == 1 })
     }
 
     pub unsafe fn write(&mut self, state: &mut State, stream: i32, bytes: &[u8]) -> Result<(), Errno> {

@@ -19,8 +19,12 @@ unsafe extern "C" fn lfml_refill(state: *mut State) {
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn lfml_prune_remembered(state: *mut State) {
-    let machine = Machine::of(state);
-    machine.heap.prune_remembered(machine.state);
+    Machine::of(state).with_heap(|heap, state, _| heap.prune_remembered(state));
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn lfml_grow_stack(state: *mut State, frame: usize) {
+    Machine::of(state).grow_stack(frame);
 }
 
 #[unsafe(no_mangle)]
@@ -136,7 +140,6 @@ unsafe extern "C" fn lfml_uncaught(state: *mut State, description: Word) -> ! {
 unsafe extern "C" fn lfml_fault(state: *mut State, fault: usize) -> ! {
     let machine = Machine::of(state);
     let message: &[u8] = match fault {
-        fault::STACK => machine.out_of_stack(),
         fault::NAT_OVERFLOW => b"overflow: a natural number is too large",
         _ => b"internal error: reached a case that the types rule out",
     };

@@ -3,10 +3,17 @@
 use core::ffi::CStr;
 
 use super::libc;
-use super::text::Text;
+use super::system::available_memory;
+
+const HEAP_LIMIT: &CStr = c"LFML_HEAP_LIMIT";
+const STACK_LIMIT: &CStr = c"LFML_STACK_LIMIT";
 
 const LARGEST_DEFAULT_STACK: usize = 4 << 30;
+/// For the nursery, the code and the C library.
+const OVERHEAD: usize = 16 << 20;
 const SMALLEST_LIMIT: usize = 64 << 10;
+/// Where address space is short, we make do with a heap and a stack as small as this.
+const SMALLEST_RESERVATION: usize = 1 << 20;
 const LARGEST_LIMIT: usize = 1 << 42;
 
 #[derive(Clone, Copy)]
@@ -20,15 +27,34 @@ pub struct Settings {
 impl Settings {
     /// The error is the name of a variable that does not hold a size.
     pub fn from_environment() -> Result<Settings, &'static CStr> {
-        // Each default is below the memory, so that a runaway program stops before the kernel kills it.
-        let memory = available_memory();
+        let (heap_limit, stack_limit) = default_limits(available_memory());
         Ok(Settings {
-            heap_limit: limit(c"LFML_HEAP_LIMIT", memory / 3 * 2)?,
-            stack_limit: limit(c"LFML_STACK_LIMIT", LARGEST_DEFAULT_STACK.min(memory / 2))?,
+            heap_limit: limit(HEAP_LIMIT, heap_limit)?,
+            stack_limit: limit(STACK_LIMIT, stack_limit)?,
             stress: switch(c"LFML_GC_STRESS"),
             statistics: switch(c"LFML_GC_STATS"),
         })
     }
+
+    /// Lowers one limit a little, and says whether it could. They tend to the proportion of their defaults, but one
+    /// that the user chose gives way much later.
+    pub fn shrink(&mut self) -> bool {
+        let weight = |limit: usize, name, share| {
+            let is_chosen = libc::environment(name).is_some_and(|text| !text.is_empty());
+            if limit <= SMALLEST_RESERVATION { 0 } else { limit / share / if is_chosen { 16 } else { 1 } }
+        };
+        let (heap, stack) = (weight(self.heap_limit, HEAP_LIMIT, 8), weight(self.stack_limit, STACK_LIMIT, 3));
+        let limit = if heap > stack { &mut self.heap_limit } else { &mut self.stack_limit };
+        *limit -= *limit / 8;
+        heap + stack > 0
+    }
+}
+
+/// For the heap and the stack. With their tables they stay below the memory, so that a runaway program stops before
+/// the kernel kills it.
+fn default_limits(memory: usize) -> (usize, usize) {
+    let usable = memory - OVERHEAD.min(memory / 2);
+    (usable / 3 * 2, LARGEST_DEFAULT_STACK.min(usable / 4))
 }
 
 fn switch(name: &CStr) -> bool {
@@ -44,7 +70,7 @@ fn limit(name: &'static CStr, default: usize) -> Result<usize, &'static CStr> {
 }
 
 /// A number of bytes, with an optional binary unit: `4096`, `64k`, `512M`, `2GB`, `2GiB`.
-fn parse_size(text: &[u8]) -> Option<usize> {
+pub fn parse_size(text: &[u8]) -> Option<usize> {
     let text = text.trim_ascii();
     let (digits, unit) = text.split_at_checked(text.iter().take_while(|byte| byte.is_ascii_digit()).count())?;
     let shift = match unit.trim_ascii() {
@@ -59,32 +85,18 @@ fn parse_size(text: &[u8]) -> Option<usize> {
     Some(digits.iter().fold(0, append).saturating_mul(1 << shift))
 }
 
-/// The machine's memory, or the limit of our control group if that is less.
-fn available_memory() -> usize {
-    let physical = libc::sysconf(libc::SC_PHYS_PAGES) as usize * libc::sysconf(libc::SC_PAGESIZE) as usize;
-    let mut buffer = [0; 512];
-    let membership = read_small_file(&Text::new(b"/proc/self/cgroup"), &mut buffer);
-    let group = membership.split(|&byte| byte == b'\n').find_map(|line| line.strip_prefix(b"0::"));
-    let mut path = Text::new(b"/sys/fs/cgroup");
-    match group {
-        Some(group) => path.add(group).add(b"/memory.max"),
-        None => path.add(b"/memory/memory.limit_in_bytes"),
-    };
-    parse_size(read_small_file(&path, &mut buffer)).map_or(physical, |limit| limit.min(physical))
-}
-
-fn read_small_file<'a>(path: &Text, buffer: &'a mut [u8]) -> &'a [u8] {
-    // SAFETY: the path is a C string.
-    let Ok(file) = libc::Errno::check(unsafe { libc::open(path.for_c(), libc::O_CLOEXEC) }) else { return &[] };
-    let count = libc::read_fully(file, buffer).unwrap_or(0);
-    // SAFETY: the file is ours.
-    unsafe { libc::close(file) };
-    buffer.get(..count).unwrap_or_default()
-}
-
 #[cfg(test)]
 mod tests {
-    use super::parse_size;
+    use super::{default_limits, parse_size};
+
+    #[test]
+    fn the_default_limits_fit_in_memory_together() {
+        for memory in [32 << 20, 256 << 20, 2 << 30, 64 << 30] {
+            let (heap, stack) = default_limits(memory);
+            let (tables, nursery) = (heap * 3 / 64 + stack / 64, 16 << 20);
+            assert!(heap + stack + tables + nursery <= memory && heap >= memory / 4, "{memory}");
+        }
+    }
 
     #[test]
     fn reads_sizes() {

@@ -2,17 +2,18 @@
 //!
 //! A frame that has not run since a minor collection points only to old objects. So the collector leaves
 //! *watermarks*, and the next one stops at the first it meets. A watermark replaces a frame record with one that
-//! returns through [`return_past_watermark`] and the saved original. It goes with its frame, by a return or by a raise.
+//! returns through [`watermark_address`] and the saved original. It goes with its frame, by a return or by a raise.
 
-use super::control::return_past_watermark;
-use super::libc;
-use super::memory::{PAGE, Region};
+use super::control::watermark_address;
+use super::memory::{Exhausted, PAGE, Refused, Region};
 use crate::abi::State;
 
 /// Larger than the step of Cranelift's stack probes.
 const GUARD: usize = 1 << 20;
 /// Room between the limit and the guard in a library, for the runtime and for the frame that is being checked.
 const RESERVE: usize = 1 << 20;
+/// The stack starts with so many bytes committed, and doubles when it has used them.
+const FIRST_DEPTH: usize = 8 << 20;
 /// The stack has at most one watermark in each stretch of so many bytes.
 const STRETCH: usize = 1024;
 
@@ -30,15 +31,39 @@ pub struct Stack {
     originals: Region,
     maps: StackMaps,
     pub size: usize,
+    /// How many bytes below the top may be used without growing.
+    depth: usize,
+    /// What is committed beyond that.
+    reserve: usize,
 }
 
 impl Stack {
-    pub unsafe fn new(state: &State, size: usize, is_checked: bool) -> Option<Stack> {
-        let usable = size.next_multiple_of(PAGE) + if is_checked { RESERVE } else { 0 };
-        let region = Region::new(usable + GUARD)?;
-        libc::mprotect(region.start, region.end - usable - region.start, libc::PROT_NONE);
-        let originals = Region::new((usable / STRETCH + 1) * size_of::<Record>())?;
-        Some(Stack { region, originals, maps: StackMaps::new(state)?, size })
+    pub unsafe fn new(state: &mut State, size: usize, is_checked: bool) -> Result<Stack, Refused> {
+        let reserve = if is_checked { RESERVE } else { 0 };
+        let usable = size.next_multiple_of(PAGE) + reserve;
+        let (region, originals) = (Region::reserve(usable + GUARD)?, Region::reserve(originals_size(usable))?);
+        let mut stack = Stack { region, originals, maps: StackMaps::new(state)?, size, depth: 0, reserve };
+        stack.deepen(state, FIRST_DEPTH)?;
+        Ok(stack)
+    }
+
+    /// Commits the stack to this depth, or to its limit if that is less.
+    pub fn deepen(&mut self, state: &mut State, depth: usize) -> Result<(), Refused> {
+        let depth = depth.min(self.size).next_multiple_of(PAGE);
+        self.originals.commit(0..originals_size(depth + self.reserve))?;
+        self.region.commit(self.region.size() - depth - self.reserve..self.region.size())?;
+        (self.depth, state.stack_limit) = (depth, self.top() - depth.min(self.size));
+        Ok(())
+    }
+
+    /// Makes room at an address below what is committed.
+    pub fn grow_to(&mut self, state: &mut State, address: usize) -> Result<(), Exhausted> {
+        let needed = self.top() - address;
+        if needed > self.size {
+            return Err(Exhausted::Limit);
+        }
+        let doubled = self.deepen(state, needed.max(2 * self.depth));
+        Ok(doubled.or_else(|Refused| self.deepen(state, needed + PAGE))?)
     }
 
     pub fn top(&self) -> usize {
@@ -72,7 +97,7 @@ impl Stack {
             if self.original(record) != self.original(*candidate) {
                 let original = self.original(*candidate);
                 *original = *candidate;
-                *candidate = Record { caller: original, return_address: return_past_watermark as *const () as usize };
+                *candidate = Record { caller: original, return_address: watermark_address() };
                 candidate = frame;
             }
             self.maps.visit(record, &mut visit);
@@ -86,8 +111,12 @@ impl Stack {
     }
 }
 
+fn originals_size(depth: usize) -> usize {
+    (depth / STRETCH + 1) * size_of::<Record>()
+}
+
 fn is_watermark(record: Record) -> bool {
-    record.return_address == return_past_watermark as *const () as usize
+    record.return_address == watermark_address()
 }
 
 /// A hash table from return addresses to the roots of their frames.
@@ -104,7 +133,7 @@ struct Bucket {
 }
 
 impl StackMaps {
-    unsafe fn new(state: &State) -> Option<StackMaps> {
+    unsafe fn new(state: &State) -> Result<StackMaps, Refused> {
         let capacity = (4 * state.stack_map_count + 1).next_power_of_two();
         let maps = StackMaps { table: Region::new(capacity * size_of::<Bucket>())?, mask: capacity - 1 };
         let mut next = state.stack_maps as *const u32;
@@ -117,7 +146,7 @@ impl StackMaps {
                 next = roots.add(1 + *roots as usize);
             }
         }
-        Some(maps)
+        Ok(maps)
     }
 
     /// The address's own bucket, or else an empty one.

@@ -8,7 +8,7 @@ use lfml_elab::Options;
 use lfml_lower::Roots;
 
 use crate::console::{Console, Outcome};
-use crate::files;
+use crate::output::{Output, Product, is_standard_stream};
 use crate::pipeline::{self, Accepted, Optimisation};
 
 /// Compile a program to a native executable or library
@@ -22,7 +22,7 @@ Examples:
 pub struct Build {
     /// A .lfml file
     pub file: PathBuf,
-    /// Where to write; by default FILE's stem in the current folder, or standard output with --emit
+    /// Where to write, or `-` for standard output; by default FILE's stem in the current folder, or standard output with --emit
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
     /// x86_64-unknown-linux-gnu or aarch64-unknown-linux-gnu; by default this machine
@@ -31,7 +31,7 @@ pub struct Build {
     /// Stop after a stage and write its result; `core` is what `lfml verify` reads
     #[arg(long, value_name = "STAGE", value_parser = stages())]
     emit: Option<String>,
-    /// Write a static library and a C header for the file's exported functions
+    /// Write a library and a C header for the file's exported functions; it is a shared one if OUT ends in .so
     #[arg(long, conflicts_with = "emit")]
     lib: bool,
     #[command(flatten)]
@@ -50,7 +50,8 @@ impl Build {
         match self.emit.as_deref() {
             Some("core") => {
                 let accepted = pipeline::accept(console, &self.file, Options::default())?;
-                self.deliver(console, &accepted, crate::core_file::text(&self.file, &accepted).as_bytes())
+                let output = self.stage_output(console, Product::Core, &accepted)?;
+                output.write(console, crate::core_file::text(&self.file, &accepted).as_bytes())
             }
             Some(stage) => self.emit(console, stage, options),
             None if self.lib => super::library::build(self, console, options),
@@ -60,14 +61,18 @@ impl Build {
 
     fn executable(&self, console: &Console, options: lfml_codegen::Options) -> Outcome {
         let (accepted, main) = pipeline::accept_executable(console, &self.file, Options::default())?;
-        let output = self.output.as_deref().unwrap_or_else(|| Path::new(self.file.file_stem().unwrap_or_default()));
-        accepted.protect_sources(console, output)?;
+        let stem = Path::new(self.file.file_stem().unwrap_or_default());
+        let usual = if is_standard_stream(stem) { Path::new("./-") } else { stem };
+        let path = self.output.as_deref().unwrap_or(usual);
+        let output = Output::claim(console, path, Product::Executable, &accepted.sources)?;
         let program = self.optimisation.lower(console, &accepted.program, &Roots::Main(main), None)?;
-        lfml_codegen::executable(&program, options, output).map_err(|error| console.fail(error))
+        output.write(console, &lfml_codegen::executable(&program, options).map_err(|error| console.fail(error))?)
     }
 
     fn emit(&self, console: &Console, stage: &str, options: lfml_codegen::Options) -> Outcome {
         let (accepted, main) = pipeline::accept_executable(console, &self.file, Options::default())?;
+        let product = if stage == "object" { Product::Object } else { Product::Listing };
+        let output = self.stage_output(console, product, &accepted)?;
         let stop_after = Some(stage).filter(|stage| lfml_lower::stages().contains(stage));
         let program = self.optimisation.lower(console, &accepted.program, &Roots::Main(main), stop_after)?;
         let result = match stage {
@@ -76,12 +81,10 @@ impl Build {
             "object" => lfml_codegen::object(&program, options),
             _ => Ok(program.to_string().into_bytes()),
         };
-        self.deliver(console, &accepted, &result.map_err(|error| console.fail(error))?)
+        output.write(console, &result.map_err(|error| console.fail(error))?)
     }
 
-    fn deliver(&self, console: &Console, accepted: &Accepted, result: &[u8]) -> Outcome {
-        let Some(output) = &self.output else { return console.print(result) };
-        accepted.protect_sources(console, output)?;
-        files::write(console, output, result)
+    fn stage_output(&self, console: &Console, product: Product, accepted: &Accepted) -> Outcome<Output<'_>> {
+        Output::claim(console, self.output.as_deref().unwrap_or(Path::new("-")), product, &accepted.sources)
     }
 }

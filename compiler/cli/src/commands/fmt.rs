@@ -5,9 +5,11 @@ use std::{fs, io};
 
 use lfml_format::Language;
 use lfml_syntax::{Diagnostic, SourceFile, Sources, Span};
+use lfml_system::{Kind, replace};
 
 use crate::console::{Console, Exit, Outcome};
-use crate::files;
+use crate::input;
+use crate::output::{cannot_write, is_standard_stream};
 
 /// Format source files in place
 #[derive(clap::Args)]
@@ -38,15 +40,15 @@ impl Fmt {
     }
 
     fn format(&self, console: &Console, path: &Path) -> Outcome {
-        let is_stream = path == Path::new("-");
+        let is_stream = is_standard_stream(path);
         let language = if is_stream { Some(Language::Module) } else { Language::of(path) };
         let language =
             language.ok_or_else(|| console.fail(format_args!("{} is not a .lfml or .elf file", path.display())))?;
         let bytes = if is_stream {
-            let input = files::read_source(io::stdin(), 0);
+            let input = input::read_source(io::stdin(), 0);
             input.map_err(|cause| console.fail(format_args!("cannot read standard input: {cause}")))?
         } else {
-            files::read(console, path)?
+            input::read(console, path)?
         };
         let mut sources = Sources::default();
         let id = sources.add(if is_stream { Path::new("<stdin>") } else { path }, &bytes);
@@ -59,7 +61,7 @@ impl Fmt {
         match (formatted == sources[id].text, self.check) {
             (false, true) => console.report(&[first_difference(&sources[id], &formatted)], &sources),
             (_, false) if is_stream => console.print(saved()?),
-            (false, false) => files::write(console, path, &saved()?),
+            (false, false) => replace(path, &saved()?, Kind::Data).map_err(cannot_write(console, path)),
             (true, _) => Ok(()),
         }
     }

@@ -1,19 +1,20 @@
 //! `lfml run --interpret` and `lfml run --certificates`
 
 use lfml_elab::Options;
-use lfml_interp::{Certificates, FAILURE_STATUS, Notation, System};
+use lfml_interp::{CLOSED_PIPE, Certificates, FAILURE_STATUS, Notation, System};
 use lfml_recon::ConstantFacts;
 use lfml_syntax::lf::Fixity;
 
 use super::run::Run;
 use crate::console::{Console, Exit, Outcome};
-use crate::{files, pipeline};
+use crate::output::{Output, Product};
+use crate::pipeline;
 
 pub fn run(command: &Run, console: &Console) -> Outcome {
     let (accepted, main) = pipeline::accept_executable(console, &command.file, Options::default())?;
-    let mut certificates = None;
+    let (mut certificates, mut output) = (None, None);
     if let Some(path) = &command.certificates {
-        accepted.protect_sources(console, path)?;
+        output = Some(Output::claim(console, path, Product::Certificates, &accepted.sources)?);
         let notations = accepted.elaboration.constants.iter().map(notation).collect();
         certificates = Some(Certificates::new(&accepted.program, notations).map_err(|failure| console.fail(failure))?);
     }
@@ -23,8 +24,10 @@ pub fn run(command: &Run, console: &Console) -> Outcome {
         console.note(format_args!("{}: {failure}", name.display()));
         Exit(FAILURE_STATUS)
     })?;
-    if let (Some(path), Some(certificates)) = (&command.certificates, certificates) {
-        files::write(console, path, certificates.text().as_bytes())?;
+    if let (Some(output), Some(certificates)) = (output, certificates) {
+        // A reader that has gone is no success here, where the status is the program's verdict.
+        let written = output.write(console, certificates.text().as_bytes());
+        written.map_err(|exit| if exit.0 == Exit::SUCCESS.0 { Exit(CLOSED_PIPE) } else { exit })?;
     }
     Err(Exit(status))
 }

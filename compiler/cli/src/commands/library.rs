@@ -9,21 +9,32 @@ use lfml_lower::Roots;
 
 use super::build::Build;
 use crate::console::{Console, Outcome};
+use crate::output::{self, Output, Product};
 use crate::pipeline::{self, Accepted};
 
 const RULE: &str = "only functions over Int, Bool, Char, String and Unit can be called from C";
 
+/// Words that only seem to be `lib` and a name.
+const WHOLE_WORDS: [&str; 3] = ["library", "libraries", "liberty"];
+
+/// What other kinds of library and object are called. An archive under such a name would mislead.
+const OTHER_EXTENSIONS: [&str; 3] = ["dll", "dylib", "o"];
+
+/// What the library's path decides.
+struct Naming {
+    /// Starts the name of each function.
+    name: String,
+    header: PathBuf,
+    is_shared: bool,
+}
+
 pub fn build(command: &Build, console: &Console, options: lfml_codegen::Options) -> Outcome {
+    let path = command.output.clone().unwrap_or_else(|| PathBuf::from(format!("lib{}.a", stem(&command.file))));
+    let naming = Naming::of(&path, &stem(&command.file)).map_err(|problem| console.fail(problem))?;
     let accepted = pipeline::accept(console, &command.file, lfml_elab::Options::default())?;
-    let archive = command.output.clone().unwrap_or_else(|| PathBuf::from(format!("lib{}.a", stem(&command.file))));
-    let name = stem(&archive);
-    let name = name.strip_prefix("lib").filter(|rest| !rest.is_empty()).unwrap_or(&name).to_owned();
-    let header = archive.with_file_name(format!("{name}.h"));
-    if header == archive {
-        return Err(console.fail(format_args!("{} would be the header's name too; end it in .a", archive.display())));
-    }
-    accepted.protect_sources(console, &archive)?;
-    accepted.protect_sources(console, &header)?;
+    let product = if naming.is_shared { Product::Executable } else { Product::Archive };
+    let output = Output::claim(console, &path, product, &accepted.sources)?;
+    let header = Output::claim(console, &naming.header, Product::Header, &accepted.sources)?;
 
     let (exports, roots): (Vec<_>, Vec<_>) = exports(&accepted, console).into_iter().unzip();
     if exports.is_empty() {
@@ -31,8 +42,44 @@ pub fn build(command: &Build, console: &Console, options: lfml_codegen::Options)
     }
     let roots = Roots::Exports(exports.iter().map(|export| export.name.as_str().into()).zip(roots).collect());
     let program = command.optimisation.lower(console, &accepted.program, &roots, None)?;
-    lfml_codegen::library(&program, &Library { name, exports }, options, &archive, &header)
-        .map_err(|error| console.fail(error))
+    let library = Library { name: naming.name, exports };
+    let code = if naming.is_shared {
+        lfml_codegen::shared_object(&program, &library, options, path.file_name().unwrap_or_default())
+    } else {
+        lfml_codegen::archive(&program, &library, options)
+    };
+    let code = code.map_err(|error| console.fail(error))?;
+    output::write_all(console, &[(&output, &code), (&header, library.header().as_bytes())])
+}
+
+impl Naming {
+    /// `libz.a` and `libz.so.1` both give `z`. `source` is the stem of the source file.
+    fn of(path: &Path, source: &str) -> Result<Naming, String> {
+        let shown = path.display();
+        if output::is_standard_stream(path) || path.metadata().is_ok_and(|old| !old.is_file()) {
+            return Err(format!("a library has a header beside it, so {shown} must be a file, such as lib{source}.a"));
+        }
+        let extension = path.extension().unwrap_or_default();
+        if OTHER_EXTENSIONS.iter().any(|other| extension == *other) {
+            return Err(format!(
+                "lfml cannot write {shown}; end it in .a for a static library, or .so for a shared one"
+            ));
+        }
+        let file_name = path.file_name().unwrap_or_default().to_string_lossy();
+        let is_version = |end: &str| end.split('.').skip(1).all(|part| part.parse::<u32>().is_ok());
+        let parts =
+            file_name.rsplit_once(".so").filter(|(_, end)| end.is_empty() || end.starts_with('.') && is_version(end));
+        let shared = parts.map(|(stem, _)| stem);
+        let stem = shared.map_or_else(|| stem(path), String::from);
+        let first_word = stem.split(|letter: char| !letter.is_alphabetic()).next().unwrap_or_default();
+        let is_prefixed = |rest: &&str| *rest == source || !(rest.is_empty() || WHOLE_WORDS.contains(&first_word));
+        let name = stem.strip_prefix("lib").filter(is_prefixed).unwrap_or(&stem).to_owned();
+        let header = path.with_file_name(format!("{name}.h"));
+        if header == path {
+            return Err(format!("{shown} would be the header's name too; end it in .a"));
+        }
+        Ok(Naming { name, header, is_shared: shared.is_some() })
+    }
 }
 
 fn stem(path: &Path) -> String {

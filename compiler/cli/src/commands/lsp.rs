@@ -1,13 +1,13 @@
 //! `lfml lsp`
 
+use std::io;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 use lfml_syntax::{FileSystem, SourceFile};
-use tempfile::TempDir;
+use lfml_system::{Kind, Temporary};
 
 use crate::console::{Console, Exit, Outcome};
-use crate::files::Disk;
+use crate::input::Disk;
 
 /// Serve an editor over standard input and output, with the Language Server Protocol
 #[derive(clap::Args)]
@@ -33,7 +33,7 @@ impl Lsp {
 
 struct Machine {
     /// Holds copies of library modules while the server runs.
-    library: Option<TempDir>,
+    library: Option<Temporary>,
 }
 
 impl FileSystem for Machine {
@@ -50,10 +50,10 @@ impl lfml_lsp::Host for Machine {
     fn show_library(&mut self, module: &SourceFile) -> io::Result<PathBuf> {
         let folder = match &self.library {
             Some(folder) => folder,
-            None => self.library.insert(TempDir::with_prefix("lfml-library")?),
+            None => self.library.insert(Temporary::folder()?),
         };
         let copy = folder.path().join(module.path.file_name().unwrap_or_default()).with_extension("lfml");
-        fs::write(&copy, &module.text)?;
+        lfml_system::replace(&copy, module.text.as_bytes(), Kind::Data)?;
         Ok(copy)
     }
 }

@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::{fs, io};
 
+use lfml_system::{Kind, replace};
+
 use crate::console::{Console, Outcome};
 
 const TEMPLATE: [(&str, &str); 6] = [
@@ -36,7 +38,8 @@ impl New {
         if fs::read_dir(&self.name)?.any(|entry| !entry.is_ok_and(|entry| entry.file_name() == ".git")) {
             return Err(io::Error::other("that folder exists and is not empty"));
         }
-        TEMPLATE.iter().try_for_each(|(file, text)| fs::write(self.name.join(file), text)).inspect_err(|_| {
+        let write = |(file, text): &(&str, &str)| replace(&self.name.join(file), text.as_bytes(), Kind::Data);
+        TEMPLATE.iter().try_for_each(write).inspect_err(|_| {
             for (file, _) in TEMPLATE {
                 let _ = fs::remove_file(self.name.join(file));
             }

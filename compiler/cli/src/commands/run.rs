@@ -11,9 +11,10 @@ use std::process::{Command, ExitStatus};
 use lfml_codegen::Target;
 use lfml_elab::Options;
 use lfml_lower::Roots;
-use tempfile::TempDir;
+use lfml_system::{Kind, Temporary};
 
 use crate::console::{Console, Exit, Outcome};
+use crate::output::cannot_write;
 use crate::pipeline::{self, Optimisation};
 
 /// Compile a program and run it, passing on the standard streams and its exit status
@@ -46,12 +47,13 @@ impl Run {
         }
         let (accepted, main) = pipeline::accept_executable(console, &self.file, Options::default())?;
         let program = self.optimisation.lower(console, &accepted.program, &Roots::Main(main), None)?;
-        let folder = TempDir::with_prefix("lfml");
-        let folder = folder.map_err(|cause| console.fail(format_args!("cannot make a temporary folder: {cause}")))?;
-        let executable = folder.path().join(self.program_name());
         let target = Target::host().map_err(|error| console.fail(error))?;
         let options = lfml_codegen::Options { target, optimise: self.optimisation.enabled() };
-        lfml_codegen::executable(&program, options, &executable).map_err(|error| console.fail(error))?;
+        let code = lfml_codegen::executable(&program, options).map_err(|error| console.fail(error))?;
+        let folder = Temporary::folder();
+        let folder = folder.map_err(|cause| console.fail(format_args!("cannot make a temporary folder: {cause}")))?;
+        let executable = folder.path().join(self.program_name());
+        lfml_system::replace(&executable, &code, Kind::Executable).map_err(cannot_write(console, &executable))?;
         let status = self.launch(&executable, folder).map_err(|cause| {
             console.fail(format_args!("cannot start the program: {cause}; set TMPDIR to a folder that allows programs"))
         })?;
@@ -65,7 +67,7 @@ impl Run {
 
     /// Where /proc allows it, the program replaces this process and runs from an open file that has no name any more.
     /// Then signals reach it, the compiler's memory is freed, and nothing is left behind however it ends.
-    fn launch(&self, executable: &Path, folder: TempDir) -> io::Result<ExitStatus> {
+    fn launch(&self, executable: &Path, folder: Temporary) -> io::Result<ExitStatus> {
         let file = File::open(executable)?;
         let handle = PathBuf::from(format!("/proc/self/fd/{}", file.as_raw_fd()));
         let has_handle = handle.exists();
@@ -74,7 +76,8 @@ impl Run {
         if !has_handle {
             return command.status();
         }
-        folder.close()?;
+        drop(folder);
+        lfml_system::heed_signals();
         Err(command.exec())
     }
 }

@@ -90,9 +90,10 @@ fn primitives_build_their_proofs() {
 
 #[test]
 fn a_program_that_dies_leaves_the_old_file() {
-    let project = Project::with_main("fun main () = (Certificate.mark [z]; raise Div)").file("proofs.elf", "old");
+    let old = "certificate1 : nat = s z.\n";
+    let project = Project::with_main("fun main () = (Certificate.mark [z]; raise Div)").file("proofs.elf", old);
     project.lfml(&CERTIFY).expect_error(70, "uncaught exception Div");
-    assert_eq!(project.read("proofs.elf"), "old");
+    assert_eq!(project.read("proofs.elf"), old);
 }
 
 #[test]

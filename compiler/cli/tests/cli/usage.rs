@@ -191,3 +191,24 @@ fn a_stray_byte_does_not_change_the_strings_of_a_file() {
     let source = ["fun main () = print \"é\" (* ".as_bytes(), b"\xff *)"].concat();
     assert_eq!(Project::new().file("main.lfml", source).lfml(&["run", "--interpret", "main.lfml"]).success(), "é");
 }
+
+#[test]
+fn a_module_means_the_same_through_a_symbolic_link() {
+    let project = Project::new()
+        .file("real/module.lfml", r#"import "name.lfml"  val shown = name  val calls = ref 0"#)
+        .file("real/name.lfml", r#"val name = "real""#)
+        .file("name.lfml", r#"val name = "beside the link""#);
+    std::os::unix::fs::symlink("real/module.lfml", project.path("link.lfml")).unwrap();
+    let run = |imports: [&str; 2]| {
+        let main = "fun main () = (A.calls := 7; print (A.shown ^ B.shown ^ Int.toString (!B.calls)))";
+        project.write("main.lfml", format!(r#"import "{}" as A  import "{}" as B  {main}"#, imports[0], imports[1]));
+        project.lfml(&["run", "--interpret", "main.lfml"])
+    };
+    let orders = [["link.lfml", "real/module.lfml"], ["real/module.lfml", "link.lfml"]];
+    orders.into_iter().for_each(|imports| assert_eq!(run(imports).success(), "realreal7"));
+
+    // The link's folder is the last resort, and serves only the import that goes through the link.
+    std::fs::remove_file(project.path("real/name.lfml")).unwrap();
+    assert_eq!(run(["link.lfml", "./link.lfml"]).success(), "beside the linkbeside the link7");
+    orders.into_iter().for_each(|imports| run(imports).expect_error(1, "name.lfml`: no such file"));
+}

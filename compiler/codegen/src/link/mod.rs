@@ -1,63 +1,77 @@
-//! Turning an object into an executable or a static library, with the system's tools.
+//! Turning an object into an executable or a library, with the system's tools.
 
 mod runtime;
 mod tools;
 
+use std::ffi::{OsStr, OsString};
 use std::fs;
-use std::io::Write;
-use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use tempfile::TempDir;
+use lfml_system::Temporary;
 
 use crate::{Error, Target};
 use tools::Tool;
 
-const OBJECTS: [&str; 2] = ["program.o", "lfml-runtime.o"];
+const LINKER_OPTIONS: [&str; 2] = ["-Wl,--gc-sections", "-Wl,-z,now"];
+
+/// A temporary folder for a tool's inputs and its output.
+struct Workshop(Temporary);
 
 pub fn executable(target: Target, object: &[u8]) -> Result<Vec<u8>, Error> {
-    combine(Tool::Linker, &["-pie", "-Wl,--gc-sections", "-Wl,-z,now", "-o"], target, object)
+    Workshop::new()?.link(vec!["-pie".into()], target, object)
+}
+
+/// Only `symbols` can be seen from outside, so that two libraries in one process each call their own runtime.
+pub fn shared_object(target: Target, object: &[u8], file_name: &OsStr, symbols: &[String]) -> Result<Vec<u8>, Error> {
+    let workshop = Workshop::new()?;
+    let script = workshop.add("symbols", format!("{{ global: {}; local: *; }};", symbols.join("; ")).as_bytes())?;
+    let for_linker = ["--version-script".as_ref(), script.as_os_str(), "-soname".as_ref(), file_name];
+    let for_linker = for_linker.into_iter().flat_map(|option| ["-Xlinker".into(), option.into()]);
+    workshop.link(["-shared".into()].into_iter().chain(for_linker).collect(), target, object)
 }
 
 pub fn archive(target: Target, object: &[u8]) -> Result<Vec<u8>, Error> {
-    combine(Tool::Archiver, &["rcsD"], target, object)
+    Workshop::new()?.combine(Tool::Archiver, vec!["rcsD".into()], target, object)
 }
 
-/// Gives the object and the runtime to a tool. It runs in a temporary folder, so that no path gets into its output.
-fn combine(tool: Tool, options: &[&str], target: Target, object: &[u8]) -> Result<Vec<u8>, Error> {
-    let (tool, folder) = (tool.find(target)?, temporary_folder()?);
-    for (name, bytes) in OBJECTS.into_iter().zip([object, &runtime::object(target)?]) {
-        let path = folder.path().join(name);
-        fs::write(&path, bytes).map_err(Error::writing(&path))?;
+impl Workshop {
+    fn new() -> Result<Workshop, Error> {
+        Temporary::folder().map(Workshop).map_err(Error::writing(&std::env::temp_dir()))
     }
-    tool.run(folder.path(), &[options, &["output"], &OBJECTS].concat())?;
-    let path = folder.path().join("output");
-    fs::read(&path).map_err(Error::writing(&path))
-}
 
-fn temporary_folder() -> Result<TempDir, Error> {
-    TempDir::with_prefix("lfml-").map_err(Error::writing(&std::env::temp_dir()))
-}
-
-/// Writes all of the files beside their paths before it replaces any, so that a failure leaves the old ones.
-pub fn install(files: &[(&Path, &[u8])], mode: u32) -> Result<(), Error> {
-    let mut staged = Vec::new();
-    for &(path, bytes) in files {
-        if fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
-            // A device such as /dev/null must not be replaced.
-            fs::write(path, bytes).map_err(Error::writing(path))?;
-            continue;
-        }
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        // The error of a temporary file would name it rather than the cause.
-        fs::metadata(folder).map_err(Error::writing(path))?;
-        let file =
-            tempfile::Builder::new().prefix(".lfml-").permissions(PermissionsExt::from_mode(mode)).tempfile_in(folder);
-        let mut file = file.map_err(Error::writing(path))?;
-        file.write_all(bytes).map_err(Error::writing(path))?;
-        staged.push((file.into_temp_path(), path));
+    fn path(&self) -> &Path {
+        self.0.path()
     }
-    staged
-        .into_iter()
-        .try_for_each(|(file, path)| file.persist(path).map_err(|failure| Error::writing(path)(failure.error)))
+
+    fn add(&self, name: &str, contents: &[u8]) -> Result<PathBuf, Error> {
+        let path = self.path().join(name);
+        let written = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(&path, contents));
+        written.map_err(Error::writing(&path))?;
+        Ok(path)
+    }
+
+    fn take(&self, name: &str) -> Result<Vec<u8>, Error> {
+        let path = self.path().join(name);
+        fs::read(&path).map_err(Error::writing(&path))
+    }
+
+    fn link(&self, mut options: Vec<OsString>, target: Target, object: &[u8]) -> Result<Vec<u8>, Error> {
+        options.extend(LINKER_OPTIONS.into_iter().chain(["-o"]).map(OsString::from));
+        self.combine(Tool::Linker, options, target, object)
+    }
+
+    /// Gives a tool its options, the name of its output, the object and the runtime.
+    fn combine(
+        &self,
+        tool: Tool,
+        mut arguments: Vec<OsString>,
+        target: Target,
+        object: &[u8],
+    ) -> Result<Vec<u8>, Error> {
+        let tool = tool.find(target)?;
+        let inputs = [self.add("program.o", object)?, self.add("lfml-runtime.o", &runtime::object(target)?)?];
+        arguments.extend([self.path().join("output")].into_iter().chain(inputs).map(OsString::from));
+        tool.run(tool.command(self.path()).args(arguments))?;
+        self.take("output")
+    }
 }

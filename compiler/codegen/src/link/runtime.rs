@@ -7,8 +7,8 @@ use std::{env, fs};
 
 use lfml_runtime::{HOST_OBJECT, SOURCES, recipe};
 
+use super::Workshop;
 use super::tools::Tool;
-use super::{install, temporary_folder};
 use crate::{Error, Target};
 
 /// What rustc says when it has no standard library for the target.
@@ -25,7 +25,7 @@ pub fn object(target: Target) -> Result<Cow<'static, [u8]>, Error> {
     let object = build(target)?;
     // Without a cache, the next build is only slower.
     if let Some(path) = cached.filter(|path| path.parent().is_some_and(|folder| fs::create_dir_all(folder).is_ok())) {
-        _ = install(&[(&path, &object)], 0o666);
+        _ = lfml_system::replace(&path, &object, lfml_system::Kind::Data);
     }
     Ok(object.into())
 }
@@ -38,21 +38,15 @@ fn cache_path(target: Target) -> Option<PathBuf> {
 }
 
 fn build(target: Target) -> Result<Vec<u8>, Error> {
-    let folder = temporary_folder()?;
-    for (name, text) in SOURCES {
-        let path = folder.path().join(name);
-        path.parent()
-            .map_or(Ok(()), fs::create_dir_all)
-            .and_then(|()| fs::write(&path, text))
-            .map_err(Error::writing(&path))?;
-    }
-    match Tool::Rustc.find(target)?.run(folder.path(), &recipe::rustc_arguments(target.triple())) {
+    let (rustc, workshop) = (Tool::Rustc.find(target)?, Workshop::new()?);
+    SOURCES.iter().try_for_each(|(name, text)| workshop.add(name, text.as_bytes()).map(drop))?;
+    let mut command = rustc.command(workshop.path());
+    match rustc.run(command.args(recipe::rustc_arguments(target.triple())).current_dir(workshop.path())) {
         Err(Error::ToolFailed { output, .. }) if output.contains(MISSING_CRATE) => {
             let tool = format!("Rust's standard library for {target}, which the runtime is built with");
             Err(Error::MissingTool { tool, advice: Tool::Rustc.advice(target) })
         }
         outcome => outcome,
     }?;
-    let path = folder.path().join(recipe::OBJECT);
-    fs::read(&path).map_err(Error::writing(&path))
+    workshop.take(recipe::OBJECT)
 }

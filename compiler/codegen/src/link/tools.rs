@@ -1,7 +1,8 @@
 //! Finding and running the tools for a target.
 
 use std::env;
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStringExt;
 use std::path::{self, Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -15,6 +16,9 @@ pub enum Tool {
     Rustc,
 }
 
+/// A program, and its flags.
+type Words = (OsString, Vec<OsString>);
+
 impl Tool {
     fn variable(self) -> &'static str {
         match self {
@@ -24,10 +28,16 @@ impl Tool {
         }
     }
 
-    /// The programs to try, in order.
-    fn candidates(self, target: Target) -> Vec<OsString> {
+    /// The programs to try, in order, each with the flags that come before ours.
+    fn candidates(self, target: Target) -> Result<Vec<Words>, Error> {
         if let Some(chosen) = env::var_os(self.variable()).filter(|chosen| !chosen.is_empty()) {
-            return vec![chosen];
+            // A path may hold spaces, and then needs no quotes as long as it is alone.
+            if locate(&chosen).is_some() {
+                return Ok(vec![(chosen, Vec::new())]);
+            }
+            let words = shlex::bytes::split(chosen.as_encoded_bytes()).ok_or(Error::UnclosedQuote(self.variable()))?;
+            let mut words = words.into_iter().map(OsString::from_vec);
+            return Ok(vec![(words.next().unwrap_or(chosen), words.collect())]);
         }
         let cross = |name| [debian_triple(target), target.triple()].map(|triple| format!("{triple}-{name}")).to_vec();
         let names = match self {
@@ -37,7 +47,7 @@ impl Tool {
             Tool::Archiver => cross("ar"),
             Tool::Rustc => [cross("rustc"), vec!["rustc".to_owned()]].concat(),
         };
-        names.into_iter().map(Into::into).collect()
+        Ok(names.into_iter().map(|name| (name.into(), Vec::new())).collect())
     }
 
     pub fn advice(self, target: Target) -> String {
@@ -53,32 +63,50 @@ impl Tool {
 
     /// The first candidate that is installed.
     pub fn find(self, target: Target) -> Result<Installed, Error> {
-        let candidates = self.candidates(target);
-        let folders: Vec<PathBuf> = env::split_paths(&env::var_os("PATH").unwrap_or_default()).collect();
-        let places = |name: &OsString| match name.as_encoded_bytes().contains(&b'/') {
-            true => vec![PathBuf::from(name)],
-            false => folders.iter().map(|folder| folder.join(name)).collect(),
-        };
-        // The path must be absolute, since the tool runs in another folder.
-        let found = candidates.iter().flat_map(places).find(|path| path.is_file());
-        found.and_then(|path| path::absolute(path).ok()).map(Installed).ok_or_else(|| {
+        let candidates = self.candidates(target)?;
+        let install = |(name, flags): &Words| Some(Installed { program: locate(name)?, flags: flags.clone() });
+        candidates.iter().find_map(install).ok_or_else(|| {
             let usual = if let Tool::Rustc = self { candidates.last() } else { candidates.first() };
-            let tool = usual.map(|name| format!("`{}`", name.display())).unwrap_or_default();
+            let tool = usual.map(|(name, _)| format!("`{}`", name.display())).unwrap_or_default();
             Error::MissingTool { tool, advice: self.advice(target) }
         })
     }
 }
 
-pub struct Installed(PathBuf);
+/// The path is absolute, since the tool may run in another folder.
+fn locate(name: &OsStr) -> Option<PathBuf> {
+    let found = if name.as_encoded_bytes().contains(&b'/') {
+        Some(PathBuf::from(name)).filter(|path| path.is_file())
+    } else {
+        let folders = env::var_os("PATH").unwrap_or_default();
+        env::split_paths(&folders).map(|folder| folder.join(name)).find(|path| path.is_file())
+    };
+    path::absolute(found?).ok()
+}
+
+pub struct Installed {
+    program: PathBuf,
+    flags: Vec<OsString>,
+}
 
 impl Installed {
-    pub fn run(&self, folder: &Path, arguments: &[&str]) -> Result<(), Error> {
-        let output = match Command::new(&self.0).args(arguments).current_dir(folder).stdin(Stdio::null()).output() {
+    /// Its own temporary files go into `scratch`, so that they are removed with ours.
+    pub fn command(&self, scratch: &Path) -> Command {
+        let mut command = Command::new(&self.program);
+        command.args(&self.flags).env("TMPDIR", scratch).stdin(Stdio::null());
+        command
+    }
+
+    pub fn run(&self, command: &mut Command) -> Result<(), Error> {
+        let outcome = command.output();
+        lfml_system::heed_signals();
+        let output = match outcome {
             Ok(output) if output.status.success() => return Ok(()),
+            Ok(output) if output.stderr.is_empty() => output.status.to_string(),
             Ok(output) => String::from_utf8_lossy(&output.stderr).into_owned(),
             Err(cause) => cause.to_string(),
         };
-        Err(Error::ToolFailed { tool: self.0.display().to_string(), output })
+        Err(Error::ToolFailed { tool: self.program.display().to_string(), output })
     }
 }
 

@@ -103,9 +103,7 @@ pub fn function(symbols: &mut Symbols, facts: &Facts, id: ir::FunctionId, flow: 
 impl Translator<'_, '_> {
     fn translate(mut self, parameters: &[Value]) {
         if self.facts.checks_stack && self.makes_calls() {
-            let frame = self.code.ins().get_frame_pointer(I64);
-            let limit = self.code.load_state(state_field!(stack_limit));
-            self.fail_if(IntCC::UnsignedLessThan, frame, limit, Failure::Fault(fault::STACK));
+            self.check_stack();
         }
         self.bind_all(self.function.parameters(), parameters);
         for &block in &self.flow.order {
@@ -119,6 +117,20 @@ impl Translator<'_, '_> {
             self.fail(failure);
         }
         self.code.builder.func.sized_stack_slots[self.root_area].size = self.root_slots * WORD as u32;
+    }
+
+    fn check_stack(&mut self) {
+        let frame = self.code.ins().get_frame_pointer(I64);
+        let limit = self.code.load_state(state_field!(stack_limit));
+        let is_too_deep = self.code.ins().icmp(IntCC::UnsignedLessThan, frame, limit);
+        let (grow, done) = (self.code.new_cold_block(), self.code.new_block());
+        self.code.ins().brif(is_too_deep, grow, &[], done, &[]);
+
+        self.code.switch_to(grow);
+        let frame = self.code.ins().get_frame_pointer(I64);
+        self.code.call_preserving(Routine::GrowStack, &[frame]);
+        self.code.jump(done, &[]);
+        self.code.switch_to(done);
     }
 
     fn makes_calls(&self) -> bool {

@@ -30,13 +30,20 @@ const HABITS: [(&str, &str); 8] = [
 pub struct Loader {
     /// What every `.lfml` file starts with: the built-in names, and then the prelude's.
     prelude: Vec<Rc<Module>>,
-    /// By canonical path.
+    /// By canonical path, or by that of the symbolic link for a module that relies on the link's folder.
     files: FxHashMap<PathBuf, Rc<Module>>,
-    /// The files being loaded, outermost first, by canonical path and as shown.
-    open: Vec<(PathBuf, PathBuf)>,
+    /// The files being loaded, outermost first.
+    open: Vec<OpenFile>,
     /// `None` while the module is being loaded.
     pub library: FxHashMap<&'static str, Option<Rc<Module>>>,
     list: Option<ListSyntax>,
+}
+
+struct OpenFile {
+    canonical: PathBuf,
+    shown: PathBuf,
+    /// It was reached through a symbolic link, and names a file that only the link has beside it.
+    relies_on_link: bool,
 }
 
 /// What `[]`, `::` and `#[…]` mean, whatever has shadowed their names.
@@ -79,7 +86,8 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn import(&mut self, path: &Name, alias: Option<&Name>) {
-        let module = self.load(&beside(&self.module.path, &path.text), Some(path.span));
+        let file = self.resolve(&self.module.path.clone(), &path.text);
+        let module = self.load(&file, Some(path.span));
         self.module.incomplete |= module.as_ref().is_none_or(|module| module.incomplete);
         match (module, alias) {
             (Some(module), None) => {
@@ -97,15 +105,37 @@ impl Elaborator<'_> {
         }
     }
 
+    /// The file that `from` means by `path`. It lies beside the file itself, and not beside a symbolic link to it, so
+    /// that a module means the same however it is reached. The link's folder is only a last resort.
+    fn resolve(&mut self, from: &Path, path: &str) -> PathBuf {
+        let written = beside(from, path);
+        let Some(real) = self.files.canonical(from).ok().filter(|real| self.link(from, real).is_some()) else {
+            return written;
+        };
+        let meant = beside(&real, path);
+        if self.files.canonical(&meant).is_ok() || self.files.canonical(&written).is_err() {
+            return meant;
+        }
+        self.loader.open.last_mut().into_iter().for_each(|open| open.relies_on_link = true);
+        written
+    }
+
+    /// One name for the symbolic link at `path`, if it is one.
+    fn link(&mut self, path: &Path, canonical: &Path) -> Option<PathBuf> {
+        let folder = self.files.canonical(&Path::new(".").join(path.parent()?)).ok()?;
+        Some(folder.join(path.file_name()?)).filter(|link| link != canonical)
+    }
+
     /// `import` is absent for the root. Returns nothing if the file cannot be read or is part of a cycle.
     fn load(&mut self, path: &Path, import: Option<Span>) -> Option<Rc<Module>> {
         let canonical = self.canonical(path, import)?;
-        if let Some(module) = self.loader.files.get(&canonical) {
+        let link = self.link(path, &canonical);
+        if let Some(module) = link.iter().chain([&canonical]).find_map(|key| self.loader.files.get(key)) {
             return Some(module.clone());
         }
-        if let Some(start) = self.loader.open.iter().position(|(open, _)| *open == canonical) {
+        if let Some(start) = self.loader.open.iter().position(|open| open.canonical == canonical) {
             let cycle = self.loader.open[start..].iter().chain(&self.loader.open[start..=start]);
-            let cycle: Vec<String> = cycle.map(|(_, shown)| shown.display().to_string()).collect();
+            let cycle: Vec<String> = cycle.map(|open| open.shown.display().to_string()).collect();
             let error =
                 Diagnostic::error(import, "these files import each other").label("this import closes the cycle");
             self.output.diagnostics.push(error.note(cycle.join(" -> ")));
@@ -118,13 +148,13 @@ impl Elaborator<'_> {
         };
         let file = self.read(path, import)?;
         let origin = if import.is_none() { Origin::Root } else { Origin::Import };
-        self.loader.open.push((canonical.clone(), path.to_owned()));
+        self.loader.open.push(OpenFile { canonical: canonical.clone(), shown: path.to_owned(), relies_on_link: false });
         let module = Rc::new(deep(|| match extension {
             "lfml" => self.ml_module(file, origin),
             _ => self.signature_module(file, &canonical, origin),
         }));
-        self.loader.open.pop();
-        self.loader.files.insert(canonical, module.clone());
+        let relies_on_link = self.loader.open.pop().is_some_and(|open| open.relies_on_link);
+        self.loader.files.insert(link.filter(|_| relies_on_link).unwrap_or(canonical), module.clone());
         Some(module)
     }
 
@@ -181,7 +211,7 @@ impl Elaborator<'_> {
             return Some(());
         }
         for Name { text, span } in parse_configuration(&self.sources[file]) {
-            let path = beside(&self.sources[file].path, &text);
+            let path = self.resolve(&self.sources[file].path.clone(), &text);
             if seen.insert(self.canonical(&path, Some(span))?) {
                 let member = self.read(&path, Some(span))?;
                 deep(|| self.declare_member(member, scope, seen))?;

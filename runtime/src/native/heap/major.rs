@@ -5,17 +5,20 @@
 
 use core::hint::select_unpredictable;
 
-use super::super::memory::{load, slots, store, words};
+use super::super::memory::{Exhausted, Refused, Region, load, store, words};
 use super::super::objects::{address, is_pair, moved, size_in_words};
 use super::super::stack::Stack;
+use super::Heap;
 use super::bitmap::Bitmap;
 use super::minor::POISON;
 use super::policy::Census;
-use super::{Exhausted, Heap};
 use crate::abi::*;
 
 /// The bytes that one word of a bitmap covers.
 const GROUP: usize = 64 * WORD;
+
+/// An array is scanned so many words at a time, so that one of integers needs little room on the work stack.
+const BATCH: usize = 4096;
 
 /// Spare memory that is not returned to the system, since it would soon be needed again.
 const KEPT: usize = 1 << 20;
@@ -30,9 +33,11 @@ impl Heap {
     ) -> Result<(), Exhausted> {
         let before = self.old_size();
         let marker = Marker { start: self.old.start, size: before, live: self.live, raw: self.raw };
-        let work = self.work.start;
-        stack.visit_all(state, |slot| marker.visit(slot, work));
-        self.visit_globals(state, |slot| marker.visit(slot, work));
+        let (globals, mut outcome) = (self.global_slots(state), Ok(()));
+        let mut mark = |slot| marker.visit(slot, &mut self.work).unwrap_or_else(|refused| outcome = Err(refused));
+        stack.visit_all(state, &mut mark);
+        globals.for_each(mark);
+        outcome?;
 
         let groups = before.div_ceil(GROUP);
         let (census, fixed_groups) = self.take_census(groups, needed);
@@ -52,8 +57,8 @@ impl Heap {
         if self.stress {
             words(self.top, (before - self.old_size()) / WORD).fill(POISON);
         } else {
-            self.old.release_from(self.old.start + self.schedule.next_major + needed + KEPT);
-            self.work.release_from(self.work.start + KEPT);
+            self.old.release(self.schedule.next_major + needed + KEPT..self.committed);
+            self.work.release(KEPT..self.work.size());
         }
         Ok(())
     }
@@ -85,7 +90,7 @@ impl Heap {
         let plan =
             Plan { moving, size: self.top - moving, fixed_groups, live: self.live, destinations: self.destinations };
         stack.visit_all(state, |slot| plan.update(slot));
-        self.visit_globals(state, |slot| plan.update(slot));
+        self.global_slots(state).for_each(|slot| plan.update(slot));
         for group in 0..fixed_groups {
             let start = self.old.start + group * GROUP;
             set_bits(self.live.group(group) & !self.raw.group(group)).for_each(|bit| plan.update(start + bit * WORD));
@@ -132,17 +137,15 @@ struct Marker {
 impl Marker {
     /// `work` is a stack of pointers into the old space.
     #[inline(always)]
-    unsafe fn visit(&self, slot: usize, work: usize) {
-        if self.push(load(slot), work) != work {
-            self.mark_reachable(work);
-        }
+    unsafe fn visit(&self, slot: usize, work: &mut Region) -> Result<(), Refused> {
+        if self.push(load(slot), work.start) == work.start { Ok(()) } else { self.mark_reachable(work) }
     }
 
     /// Starts from the one pointer on the stack.
     #[inline(never)]
-    unsafe fn mark_reachable(self, work: usize) {
-        let mut pending = work + WORD;
-        while pending != work {
+    unsafe fn mark_reachable(self, work: &mut Region) -> Result<(), Refused> {
+        let mut pending = work.start + WORD;
+        while pending != work.start {
             pending -= WORD;
             let pointer = load(pending);
             let first = (address(pointer) - self.start) / WORD;
@@ -152,6 +155,7 @@ impl Marker {
             // Most cells are pairs, and code for that one size is much shorter.
             if is_pair(pointer) {
                 self.live.set(first, 2);
+                pending = make_room(work, pending, 2)?;
                 pending = self.push(load(address(pointer)), pending);
                 pending = self.push(load(address(pointer) + WORD), pending);
                 continue;
@@ -160,10 +164,20 @@ impl Marker {
             self.live.set(first, size);
             if pointer & KIND_MASK == BYTES {
                 self.raw.set(first, size);
+            } else if size <= BATCH {
+                pending = self.push_all(words(address(pointer), size), make_room(work, pending, size)?);
             } else {
-                pending = slots(address(pointer), size).fold(pending, |pending, slot| self.push(load(slot), pending));
+                for batch in words(address(pointer), size).chunks(BATCH) {
+                    pending = self.push_all(batch, make_room(work, pending, BATCH)?);
+                }
             }
         }
+        Ok(())
+    }
+
+    #[inline(always)]
+    unsafe fn push_all(self, words: &[Word], pending: usize) -> usize {
+        words.iter().fold(pending, |pending, &word| self.push(word, pending))
     }
 
     /// It has no branch, which would be unpredictable.
@@ -172,6 +186,17 @@ impl Marker {
         store(pending, word);
         pending + WORD * usize::from(offset_within(word, self.start) < self.size)
     }
+}
+
+/// Gives the top of the work stack, which may have moved to make room for `count` more words.
+#[inline(always)]
+unsafe fn make_room(work: &mut Region, pending: usize, count: usize) -> Result<usize, Refused> {
+    if pending + count * WORD <= work.end {
+        return Ok(pending);
+    }
+    let depth = pending - work.start;
+    work.grow_to(depth + count * WORD)?;
+    Ok(work.start + depth)
 }
 
 /// Where the `size` bytes from `moving` on are going.

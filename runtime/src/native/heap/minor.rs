@@ -1,6 +1,6 @@
 //! Copying the nursery's survivors to the old space.
 
-use super::super::memory::{load, store, words};
+use super::super::memory::{Refused, load, store, words};
 use super::super::objects::{address, is_pair, moved, size_in_words};
 use super::super::stack::Stack;
 use super::Heap;
@@ -20,21 +20,25 @@ struct Copier {
 
 impl Heap {
     /// Returns the bytes that survived.
-    pub(super) unsafe fn collect_nursery(&mut self, state: &mut State, stack: &Stack) -> usize {
+    pub(super) unsafe fn collect_nursery(&mut self, state: &mut State, stack: &Stack) -> Result<usize, Refused> {
+        // Every word may survive, and wait on the work stack.
+        let allocated = state.cursor - self.nursery.start;
+        self.commit_old(allocated)?;
+        self.work.grow_to(allocated + WORD)?;
         let mut copier = Copier { young: state.young, top: self.top, work: self.work.start };
         stack.visit_recent(state, |slot| copier.visit(slot));
-        self.visit_globals(state, |slot| copier.visit(slot));
+        self.global_slots(state).for_each(|slot| copier.visit(slot));
         self.remembered_slots(state).iter().for_each(|&slot| copier.visit(slot));
         self.forget_remembered(state);
         if self.stress {
-            words(self.nursery.start, (state.cursor - self.nursery.start) / WORD).fill(POISON);
+            words(self.nursery.start, allocated / WORD).fill(POISON);
         }
 
         let survivors = copier.top - self.top;
         self.top = copier.top;
         self.statistics.minor_collections += 1;
         self.statistics.copied += survivors;
-        survivors
+        Ok(survivors)
     }
 }
 

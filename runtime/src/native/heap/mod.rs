@@ -8,7 +8,7 @@ mod major;
 mod minor;
 mod policy;
 
-use super::memory::{Region, load, slots, store, words};
+use super::memory::{Exhausted, PAGE, Refused, Region, load, slots, store, words};
 use super::settings::Settings;
 use super::stack::Stack;
 use crate::abi::*;
@@ -19,11 +19,10 @@ use policy::{NurserySize, Schedule};
 const LARGE: usize = 64 << 10;
 /// The old space passes its limit by at most one nursery before a major collection notices.
 const OVERSHOOT: usize = policy::LARGE_NURSERY + CHUNK;
+/// The old space is committed in steps of at least so many bytes.
+const SMALLEST_COMMITMENT: usize = 4 << 20;
 /// The remembered set is not pruned while it has fewer bytes.
 const SMALLEST_REMEMBERED: usize = 64 << 10;
-
-/// The live objects do not fit within the limit.
-pub struct Exhausted;
 
 #[derive(Default)]
 pub struct Statistics {
@@ -40,6 +39,8 @@ pub struct Heap {
     /// The checkpoint at which the nursery is full.
     nursery_end: usize,
     old: Region,
+    /// How many bytes of it can be used, with their part of the tables.
+    committed: usize,
     /// The end of the old objects.
     top: usize,
     /// The old slots that may point into the nursery.
@@ -53,7 +54,7 @@ pub struct Heap {
     /// Where each group of 64 old words slides to.
     destinations: usize,
     /// The memory of the last three.
-    _tables: Region,
+    tables: Region,
     schedule: Schedule,
     /// Collect at every opportunity, move whatever can be moved, and poison what is left behind.
     stress: bool,
@@ -64,21 +65,23 @@ pub struct Heap {
 }
 
 impl Heap {
-    pub unsafe fn new(state: &mut State, settings: Settings) -> Option<Heap> {
-        let capacity = settings.heap_limit + OVERSHOOT;
-        let (nursery, old) = (Region::aligned(NURSERY_REGION, NURSERY_REGION)?, Region::new(capacity)?);
+    pub unsafe fn new(state: &mut State, settings: Settings) -> Result<Heap, Refused> {
+        let capacity = (settings.heap_limit + OVERSHOOT).next_multiple_of(PAGE);
+        let nursery = Region::reserve_aligned(NURSERY_REGION, NURSERY_REGION)?;
+        nursery.commit(0..policy::LARGE_NURSERY + CHUNK)?;
         let table_size = Bitmap::size(capacity / WORD);
-        let tables = Region::new(3 * table_size)?;
+        let (old, tables) = (Region::reserve(capacity)?, Region::reserve(3 * table_size)?);
         let mut heap = Heap {
             top: old.start,
             nursery_size: NurserySize::new(settings.stress),
             nursery_end: 0,
-            remembered: Region::new(capacity + SMALLEST_REMEMBERED)?,
-            work: Region::new(capacity)?,
+            remembered: Region::new(SMALLEST_REMEMBERED)?,
+            work: Region::new(PAGE)?,
             live: Bitmap(tables.start),
             raw: Bitmap(tables.start + table_size),
             destinations: tables.start + 2 * table_size,
-            _tables: tables,
+            tables,
+            committed: 0,
             nursery,
             old,
             schedule: Schedule::new(settings),
@@ -90,7 +93,34 @@ impl Heap {
         state.young = heap.nursery.start | 1;
         heap.forget_remembered(state);
         heap.open_nursery(state);
-        Some(heap)
+        Ok(heap)
+    }
+
+    /// The address space that should stay free for the work stack and the remembered set, which grow.
+    pub fn elbow_room(&self) -> usize {
+        self.limit / 8 + OVERSHOOT
+    }
+
+    /// Makes so many bytes after the old objects usable.
+    #[inline]
+    pub fn commit_old(&mut self, size: usize) -> Result<(), Refused> {
+        let needed = self.old_size() + size;
+        if needed <= self.committed {
+            return Ok(());
+        }
+        self.commit_up_to(needed + (needed / 8).max(SMALLEST_COMMITMENT)).or_else(|Refused| self.commit_up_to(needed))
+    }
+
+    #[cold]
+    fn commit_up_to(&mut self, size: usize) -> Result<(), Refused> {
+        let size = size.next_multiple_of(PAGE).min(self.old.size());
+        for table in [self.live.0, self.raw.0, self.destinations] {
+            let offset = table - self.tables.start;
+            self.tables.commit(offset..offset + Bitmap::size(size / WORD))?;
+        }
+        self.old.commit(self.committed..size)?;
+        self.committed = size;
+        Ok(())
     }
 
     /// Gives code that is at a checkpoint a [`BUDGET`] to allocate from.
@@ -142,14 +172,15 @@ impl Heap {
         }
         let (address, room) = self.begin_old(state, stack, size)?;
         if size > room {
-            return Err(Exhausted);
+            return Err(Exhausted::Limit);
         }
+        self.commit_old(size)?;
         self.finish_old(size);
         Ok(address)
     }
 
     /// The address and size of the room after the old objects, for one that is expected to take `size` bytes.
-    /// Nothing else may be allocated until [`Heap::finish_old`].
+    /// It needs [`Heap::commit_old`], and nothing else may be allocated until [`Heap::finish_old`].
     pub unsafe fn begin_old(
         &mut self,
         state: &mut State,
@@ -157,7 +188,7 @@ impl Heap {
         size: usize,
     ) -> Result<(usize, usize), Exhausted> {
         if self.schedule.is_major_due(self.old_size() + size) {
-            self.collect_nursery(state, stack);
+            self.collect_nursery(state, stack)?;
             self.open_nursery(state);
             self.collect_old(state, stack, size)?;
         }
@@ -169,7 +200,7 @@ impl Heap {
     }
 
     unsafe fn collect(&mut self, state: &mut State, stack: &Stack) -> Result<(), Exhausted> {
-        let survivors = self.collect_nursery(state, stack);
+        let survivors = self.collect_nursery(state, stack)?;
         self.schedule.record_minor(state.cursor - self.nursery.start, survivors);
         self.nursery_size.adapt(survivors);
         self.open_nursery(state);
@@ -186,11 +217,11 @@ impl Heap {
         self.top - self.old.start
     }
 
-    /// Visits the slots of the roots that are not on the stack.
+    /// The slots of the roots that are not on the stack.
     #[inline(always)]
-    unsafe fn visit_globals(&mut self, state: &mut State, visit: impl FnMut(usize)) {
+    unsafe fn global_slots(&mut self, state: &mut State) -> impl Iterator<Item = usize> + use<> {
         let globals = slots((&raw mut *state).add(1) as usize, state.root_count);
-        globals.chain(slots(&raw mut self.held as usize, self.held.len())).for_each(visit);
+        globals.chain(slots(&raw mut self.held as usize, self.held.len()))
     }
 
     unsafe fn remembered_slots<'a>(&self, state: &State) -> &'a mut [usize] {
@@ -203,7 +234,7 @@ impl Heap {
     }
 
     /// Drops repeats, so that stores without allocation cannot grow the set for ever.
-    pub unsafe fn prune_remembered(&mut self, state: &mut State) {
+    pub unsafe fn prune_remembered(&mut self, state: &mut State) -> Result<(), Exhausted> {
         let index = |slot: usize| (slot - self.old.start) / WORD;
         state.remembered_top = {
             let mut kept = self.remembered.start;
@@ -220,7 +251,10 @@ impl Heap {
         for &mut slot in self.remembered_slots(state) {
             self.live.clear_group(index(slot) / 64);
         }
-        let room = (state.remembered_top - self.remembered.start).max(SMALLEST_REMEMBERED);
-        state.remembered_limit = (state.remembered_top + room).min(self.remembered.end);
+        let kept = state.remembered_top - self.remembered.start;
+        let limit = kept + kept.max(SMALLEST_REMEMBERED);
+        self.remembered.grow_to(limit)?;
+        (state.remembered_top, state.remembered_limit) = (self.remembered.start + kept, self.remembered.start + limit);
+        Ok(())
     }
 }

@@ -1,7 +1,7 @@
 //! How large the nursery is, and when a major collection is due. Sizes are in bytes.
 
+use super::super::memory::Exhausted;
 use super::super::settings::Settings;
-use super::Exhausted;
 
 /// Fits in a core's second-level cache, beside the program's other data.
 const SMALL_NURSERY: usize = 512 << 10;
@@ -104,7 +104,7 @@ impl Schedule {
     pub fn record_major(&mut self, before: usize, after: usize, live: Census, stack: usize) -> Result<(), Exhausted> {
         // Closer to the limit, the program would do little else but collect.
         if after > self.limit - self.limit / 32 {
-            return Err(Exhausted);
+            return Err(Exhausted::Limit);
         }
         let (cost, kept) = (live.scanned + stack, live.scanned + live.raw);
         let is_growing = (before - kept) * 4 < before.saturating_sub(self.after_major);

@@ -1,10 +1,8 @@
 //! Files and the standard streams.
 
-use std::fs;
-use std::os::unix::fs::{PermissionsExt, symlink};
-
 use super::{Native, STRESS};
-use crate::support::{execute, files_under};
+use crate::replacing::{Writer, assert_rules};
+use crate::support::execute;
 
 #[test]
 fn input_of_any_length_is_echoed() {
@@ -37,29 +35,13 @@ fn a_file_that_cannot_be_read_raises_io_with_the_cause() {
 }
 
 #[test]
-fn writing_keeps_links_and_permissions() {
+fn a_file_is_replaced_by_the_common_rules() {
     let program = Native::named("files.lfml");
-    let project = &program.project;
-    project.write("source", "new");
-    project.write("target", "old");
-    fs::set_permissions(project.path("target"), PermissionsExt::from_mode(0o640)).unwrap();
-    symlink("target", project.path("link")).unwrap();
-    program.run(&["copy", "source", "link"], &[]).success();
-    assert_eq!(project.read("target"), "new");
-    assert_eq!(fs::metadata(project.path("target")).unwrap().permissions().mode() & 0o777, 0o640);
-    assert!(project.path("link").is_symlink());
-    assert_eq!(program.run(&["copy", "source", "/dev/stdout"], &[]).success(), "new");
-}
-
-#[test]
-fn a_failed_write_leaves_the_old_file_and_no_other() {
-    let program = Native::named("files.lfml");
-    program.project.write("source", vec![b'x'; 100_000]);
-    program.project.write("target", "old");
-    let before = files_under(&program.project.path(""));
-    program.shell(r#"ulimit -f 8; "$@" copy source target"#).expect_error(70, "Io: target: File too large");
-    assert_eq!(program.project.read("target"), "old");
-    assert_eq!(files_under(&program.project.path("")), before);
+    let invocation: Vec<_> = program.invocation().iter().map(|word| word.to_str().unwrap()).collect();
+    let contents = "new\n".repeat(20_000);
+    program.project.write("source", &contents);
+    let copy = format!("{} copy {}", invocation.join(" "), program.project.path("source").display());
+    assert_rules(&Writer { command: &copy, contents: &contents, failure: 70 });
 }
 
 #[test]

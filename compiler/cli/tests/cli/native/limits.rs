@@ -1,7 +1,11 @@
 //! The stack and the heap: how much fits, and what happens when it does not.
 
+use std::net::Shutdown;
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
+
 use super::{Native, cross_target};
-use crate::support::Output;
+use crate::support::{LFML, Output, Project};
 
 fn perform(task: &str, count: u64, environment: &[(&str, &str)]) -> Output {
     Native::named("limits.lfml").run(&[task, &count.to_string()], environment)
@@ -65,6 +69,57 @@ fn a_program_fits_itself_to_a_limit_on_address_space() {
         let program = Native::named("limits.lfml");
         assert_eq!(program.shell(r#"ulimit -v 500000; "$@" keep 1000000"#).success(), "started\n1000000\n");
         program.shell(r#"ulimit -v 500000; "$@" keep 100000000"#).expect_error(70, "out of memory");
+    }
+}
+
+#[test]
+fn most_of_a_limit_on_address_space_goes_to_the_heap() {
+    if cross_target().is_none() {
+        let program = Native::named("files.lfml");
+        program.project.write("input", vec![b'x'; 120 << 20]);
+        for script in [r#""$@" size input"#, r#"cat input | "$@" size"#, r#"LFML_HEAP_LIMIT=180M "$@" size input"#] {
+            assert_eq!(program.shell(&format!("ulimit -v 300000; {script}")).success(), "125829120\n");
+        }
+        let array = Native::named("limits.lfml").shell(r#"ulimit -v 300000; "$@" array 15000000"#);
+        assert_eq!(array.success(), "started\n15000000\n");
+    }
+}
+
+/// Strict overcommit counts the private writable mappings, which is what `VmData` adds up.
+#[test]
+fn starting_commits_little_memory() {
+    if cross_target().is_none() {
+        let status = Native::named("files.lfml").run(&["copy", "/proc/self/status", "/dev/stdout"], &[]).success();
+        let data = status.lines().find_map(|line| line.strip_prefix("VmData:")).unwrap();
+        assert!(data.trim_end_matches("kB").trim().parse::<u64>().unwrap() < 32 << 10, "{data}");
+    }
+}
+
+#[test]
+fn memory_that_the_system_refuses_below_the_limits_is_an_error() {
+    if cross_target().is_none() {
+        let program = Native::named("limits.lfml");
+        for (task, resource) in [("keep", "memory"), ("array", "memory"), ("nest", "stack")] {
+            let script = format!(r#"ulimit -d 100000; LFML_HEAP_LIMIT=8G LFML_STACK_LIMIT=2G "$@" {task} 100000000"#);
+            let output = program.shell(&script);
+            assert_eq!(output.stdout, "started\n");
+            output.expect_error(70, &format!("out of {resource}: the system has no more memory to give"));
+        }
+    }
+}
+
+#[test]
+fn a_closed_pipe_that_only_the_last_flush_meets_is_no_success() {
+    for source in [r#"fun main () = print "accepted""#, r#"fun main () = (print "accepted"; Sys.exit 0)"#] {
+        let program = Native::build(Project::with_main(source), "main.lfml", &[]);
+        let mut interpreter = program.project.command(LFML);
+        interpreter.args(["run", "--interpret", "main.lfml"]);
+        for mut command in [program.command(&[], &[]), interpreter] {
+            // With a child of another test in mid-start, a pipe could still have a reader. A shut socket has none.
+            let (socket, _peer) = UnixStream::pair().unwrap();
+            socket.shutdown(Shutdown::Write).unwrap();
+            assert_eq!(command.stdout(OwnedFd::from(socket)).status().unwrap().code(), Some(141));
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Objects, the linker, and the tools for another target.
 
 use std::fs;
+use std::os::unix::fs::PermissionsExt;
 
 use super::Native;
 use crate::support::{LFML, Output, Project, execute};
@@ -55,4 +56,17 @@ fn a_missing_tool_is_named_with_what_to_install_and_the_old_output_stays() {
     let with_linker = build_bare(&project, &["--target", OTHER], &[("LFML_CC", "/bin/true")]);
     with_linker.expect_error(2, &format!("rustup target add {OTHER}"));
     assert_eq!(project.read("out"), "old");
+}
+
+#[test]
+fn the_linker_may_be_given_with_flags() {
+    let project = Project::with_main(HELLO).file("my tools/link", "#!/bin/sh\nexec cc \"$@\"\n");
+    fs::set_permissions(project.path("my tools/link"), PermissionsExt::from_mode(0o755)).unwrap();
+    let build = |linker| execute(project.command(LFML).env("LFML_CC", linker).args(["build", "main.lfml"]), "");
+    build("my tools/link").success();
+    build("'my tools/link' '-Wl,-Map=the map' -s").success();
+    assert!(project.read("the map").contains("lfml_main"));
+    assert_eq!(execute(&mut project.command(project.path("main")), "").success(), "hello");
+    build("absent-cc -s").expect_error(2, "cannot find `absent-cc`");
+    build("cc '-s").expect_error(2, "LFML_CC has a quote that is not closed");
 }

@@ -35,6 +35,7 @@ fn modules_get_their_verdicts() {
     encodings(&validator);
     large_modules(&validator);
     several_files(&validator);
+    arguments(&validator);
 }
 
 fn instructions(validator: &Validator) {
@@ -111,4 +112,15 @@ fn several_files(validator: &Validator) {
     let output = validator.run(&["bad.wasm", "absent.wasm", "good.wasm"]);
     assert_eq!(output.stdout, lines);
     output.expect_error(2, "absent.wasm");
+}
+
+fn arguments(validator: &Validator) {
+    validator.run(&[]).expect_error(2, "no files to validate");
+    validator.run(&["--"]).expect_error(2, "usage:");
+    assert!(validator.run(&["--help"]).success().starts_with("usage:"));
+    let piped =
+        |arguments: &[&str], input| execute(validator.project.command(&validator.executable).args(arguments), input);
+    assert_eq!(piped(&["-"], module(&[])).success(), "-: valid\n");
+    assert!(piped(&["--", "-"], b"garbage".into()).expect_status(1).stdout.starts_with("-: malformed"));
+    piped(&["--help", "-"], b"garbage".into()).expect_status(2);
 }
