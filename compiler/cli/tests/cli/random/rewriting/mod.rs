@@ -109,6 +109,10 @@ fn rewritten_core_means_what_it_did() {
         let before = lfml(folder, &["run", "--interpret", "main.lfml"]);
         fs::write(folder.join("main.core"), rewrite(rng, &core)?).unwrap();
         let after = lfml(folder, &["run", "--interpret", "main.core"]);
+        // A rewritten tail call may no longer be one, and a long loop then outgrows the interpreter's stack.
+        if after.errors.ends_with("out of stack\n") {
+            return native_code_agrees(folder, "main.core", &before);
+        }
         if (&after.ending, &after.output) != (&before.ending, &before.output) {
             return Err(after.complaint("interpreting the rewritten program"));
         }
