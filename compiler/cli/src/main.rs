@@ -55,7 +55,7 @@ fn main() -> ExitCode {
     let status = thread::scope(|scope| {
         let start = |&size| thread::Builder::new().name("lfml".into()).stack_size(size).spawn_scoped(scope, work).ok();
         // Under a limit on address space, most of it is left for the heap.
-        let largest = lfml_system::address_space().map_or(u64::MAX, |limit| limit / 4);
+        let largest = lfml_system::address_space().map_or(u64::MAX, |limit| (limit / 4).max(8 << 20));
         STACK_SIZES
             .iter()
             .filter(|size| **size as u64 <= largest)

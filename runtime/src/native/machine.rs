@@ -35,41 +35,48 @@ pub struct Machine {
 impl Machine {
     /// Sets up `state.machine`, or explains in `message`. A checked stack is one whose limit the code tests itself.
     pub unsafe fn create(state: *mut State, is_stack_checked: bool, message: &mut Text) -> Result<(), Status> {
-        let settings = Settings::from_environment().map_err(|name| {
+        let mut settings = Settings::from_environment().map_err(|name| {
             message.add(name.to_bytes()).add(b" must be a size, such as 512M or 4G");
             Status::BadArgument
         })?;
-        let machine = Machine::reserve_what_fits(state, settings, is_stack_checked);
-        let Some((machine, place @ 1..)) = machine.map(|machine| (machine, libc::malloc(size_of::<Machine>()))) else {
-            message.add(b"out of memory: cannot reserve address space for the heap and the stack");
-            return Err(Status::OutOfMemory);
-        };
-        (place as *mut Machine).write(machine);
+        let place = libc::malloc(size_of::<Machine>());
+        // The limits are lowered for as long as the system refuses their address space.
+        while place == 0 || Machine::reserve(place as *mut Machine, &mut *state, settings, is_stack_checked).is_err() {
+            if place == 0 || !settings.shrink() {
+                libc::free(place);
+                message.add(b"out of memory: cannot reserve address space for the heap and the stack");
+                return Err(Status::OutOfMemory);
+            }
+        }
         (*state).machine = place;
         Ok(())
     }
 
-    /// Lowers the limits for as long as the system refuses their address space.
-    unsafe fn reserve_what_fits(state: *mut State, mut settings: Settings, is_stack_checked: bool) -> Option<Machine> {
-        loop {
-            match Machine::reserve(&mut *state, settings, is_stack_checked) {
-                Err(Refused) if settings.shrink() => {}
-                machine => return machine.ok(),
-            }
-        }
-    }
-
+    /// It builds in place and is never inlined, because it runs on the stack of a library's host, which may be small.
+    #[inline(never)]
     unsafe fn reserve(
+        place: *mut Machine,
         state: &'static mut State,
         settings: Settings,
         is_stack_checked: bool,
-    ) -> Result<Machine, Refused> {
+    ) -> Result<(), Refused> {
         // The heap goes first, since aligning its nursery takes extra address space for a moment.
         let heap = Heap::new(state, settings)?;
         let (stack, output) = (Stack::new(state, settings.stack_limit, is_stack_checked)?, Output::new(state)?);
         drop(Region::reserve(heap.elbow_room())?);
         let message = Text::new(b"");
-        Ok(Machine { state, heap, stack, output, settings, arguments: &[], message, exit_status: None, way_back: 0 })
+        place.write(Machine {
+            state,
+            heap,
+            stack,
+            output,
+            settings,
+            arguments: &[],
+            message,
+            exit_status: None,
+            way_back: 0,
+        });
+        Ok(())
     }
 
     /// Frees everything, and leaves the state as it was before the first call.

@@ -1,14 +1,17 @@
 //! What the system lets this process have, and whether a debugger is watching.
 
+use core::ffi::CStr;
+
 use super::libc::{self, Errno};
 use super::settings::parse_size;
 use super::text::Text;
 
 /// The least of the machine's memory, the limits of our control groups, `ulimit -v` and `ulimit -d`.
+#[inline(never)]
 pub fn available_memory() -> usize {
     let physical = libc::sysconf(libc::SC_PHYS_PAGES) as usize * libc::sysconf(libc::SC_PAGESIZE) as usize;
-    let mut buffer = [0; 2 * libc::PATH_MAX];
-    let membership = read_small_file(&Text::new(b"/proc/self/cgroup"), &mut buffer);
+    let mut buffer = [0; libc::PATH_MAX];
+    let membership = read_small_file(c"/proc/self/cgroup", &mut buffer);
     let resources = resource_limit(libc::RLIMIT_AS).min(resource_limit(libc::RLIMIT_DATA));
     physical.min(group_limit(membership, b"/sys/fs/cgroup")).min(resources)
 }
@@ -24,37 +27,41 @@ fn group_limit(membership: &[u8], root: &[u8]) -> usize {
     let limit = |line: &[u8]| {
         let mut fields = line.splitn(3, |&byte| byte == b':').skip(1);
         let (controllers, group) = (fields.next()?, fields.next()?);
-        let under = |mount: &[u8], file| least_up_from(Text::new(root).add(mount).bytes(), group, file);
         if controllers.is_empty() {
-            return Some(under(b"", b"/memory.max").min(under(b"/unified", b"/memory.max")));
+            let under = |mount| least_up_from([root, mount], group, b"/memory.max");
+            return Some(under(b"").min(under(b"unified")));
         }
         let has_memory = controllers.split(|&byte| byte == b',').any(|name| name == b"memory");
-        has_memory.then(|| {
-            least_up_from(Text::new(root).add(b"/").add(controllers).bytes(), group, b"/memory.limit_in_bytes")
-        })
+        has_memory.then(|| least_up_from([root, controllers], group, b"/memory.limit_in_bytes"))
     };
     membership.split(|&byte| byte == b'\n').filter_map(limit).min().unwrap_or(usize::MAX)
 }
 
 /// An ancestor's limit binds too. In a container the path may not exist, and the mount itself is then our group.
-fn least_up_from(mount: &[u8], group: &[u8], file: &[u8]) -> usize {
+#[inline(never)]
+fn least_up_from([root, mount]: [&[u8]; 2], group: &[u8], file: &[u8]) -> usize {
     let ends = (0..=group.len()).filter(|&end| group.get(end).is_none_or(|&byte| byte == b'/'));
-    let limit = |end| parse_size(read_small_file(Text::new(mount).add(group.get(..end)?).add(file), &mut [0; 32]));
+    let limit = |end| {
+        parse_size(read_small_file(
+            Text::new(root).add(b"/").add(mount).add(group.get(..end)?).add(file).as_c_string(),
+            &mut [0; 32],
+        ))
+    };
     ends.filter_map(limit).min().unwrap_or(usize::MAX)
 }
 
 /// Whether a debugger or Valgrind would see the faults by which the stack grows.
 pub fn is_watched() -> bool {
     let mut buffer = [0; 512];
-    let mut status = read_small_file(&Text::new(b"/proc/self/status"), &mut buffer).split(|&byte| byte == b'\n');
+    let mut status = read_small_file(c"/proc/self/status", &mut buffer).split(|&byte| byte == b'\n');
     let tracer = status.find_map(|line| line.strip_prefix(b"TracerPid:"));
     let preloaded = libc::environment(c"LD_PRELOAD").unwrap_or_default();
     tracer.is_some_and(|tracer| tracer.trim_ascii() != b"0") || preloaded.windows(9).any(|part| part == b"vgpreload")
 }
 
-fn read_small_file<'a>(path: &Text, buffer: &'a mut [u8]) -> &'a [u8] {
+fn read_small_file<'a>(path: &CStr, buffer: &'a mut [u8]) -> &'a [u8] {
     // SAFETY: the path is a C string.
-    let Ok(file) = Errno::check(unsafe { libc::open(path.for_c(), libc::O_CLOEXEC) }) else { return &[] };
+    let Ok(file) = Errno::check(unsafe { libc::open(path.as_ptr(), libc::O_CLOEXEC) }) else { return &[] };
     let count = libc::read_fully(file, buffer).unwrap_or(0);
     // SAFETY: the file is ours.
     unsafe { libc::close(file) };

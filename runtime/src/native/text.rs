@@ -1,6 +1,6 @@
 //! Short texts without an allocator or `core::fmt`, which would double the size of the runtime.
 
-use core::ffi::c_char;
+use core::ffi::{CStr, c_char};
 
 use super::libc::PATH_MAX;
 
@@ -47,6 +47,10 @@ impl Text {
 
     pub fn bytes(&self) -> &[u8] {
         self.bytes.get(..self.length).unwrap_or_default()
+    }
+
+    pub fn as_c_string(&self) -> &CStr {
+        CStr::from_bytes_until_nul(&self.bytes).unwrap_or_default()
     }
 
     pub fn for_c(&self) -> *const c_char {
