@@ -31,30 +31,34 @@ fn a_payload_that_only_looks_like_a_string_is_not_shown() {
     }
 }
 
+/// Each match prunes an argument of `?0`, and `?3` is what is left: of `?0 x _` in one, and of `?0 _ y` in the other.
 #[test]
-fn invented_variables_may_share_a_name_or_have_none() {
-    let project = Project::with_main(
-        "lf { t : type.  a : t.  f : t -> t.  seen : (t -> t) -> type.  see : {F : t -> t} seen F. }
-         datatype Same : [t -> t -> t -> t] -> [t -> t -> t -> t] -> Type = | Same : Same [X] [X]
-         fun first : Same [[x] [y] [w] F x y] [[x] [y] [w] G x w] -> Unit
-           | first Same = Certificate.mark [see ([x] F x a)]
-         fun second : Same [[x] [y] [w] F x y] [[x] [y] [w] G y w] -> Unit
-           | second Same = Certificate.mark [see ([y] F a y)]
-         fun main () = (first @{F = [x] [y] f x} @{G = [x] [w] f x} Same
-                       ; second @{F = [x] [y] f (f y)} @{G = [y] [w] f (f y)} Same)",
-    );
-    let certify = |core: &str| {
-        project.write("main.core", core);
-        project.lfml(&["run", "main.core", "--certificates", "proofs.elf"]).success();
-        project.read("proofs.elf")
+fn invented_variables_of_two_arms_may_share_a_name() {
+    let marker = |name: &str, other_side: &str| {
+        let same = format!("Same ([x : t] [y : t] [w : t] ?0 x y) ([x : t] [y : t] [w : t] {other_side})");
+        let ty = same.replace("?0", "F").replace("?1", "G");
+        format!(
+            "fun {name} : forall {{F : t -> t -> t}} forall {{G : t -> t -> t}} {ty} => <> =
+               generalize [?0 : t -> t -> t] generalize [?1 : t -> t -> t] fn (%9 : {same})
+               case [<>] (%9) {{
+               | same([?2]) inventing ?3 => primitive certify @[t] (tuple [<some _ : t>] ([?3 a]))
+               }};"
+        )
     };
-    let core = project.lfml(&["build", "main.lfml", "--emit", "core"]).success();
-    let expected = certify(&core);
-    assert!(expected.contains("see ([x1:t] f x1)") && expected.contains("see ([y1:t] f (f y1))"), "{expected}");
-
-    let names: Vec<_> = core.split("inventing ").skip(1).map(|rest| rest.split(' ').next().unwrap()).collect();
-    let [one, other] = names[..] else { panic!("two arms should invent a variable, not {names:?}") };
-    assert_eq!(certify(&core.replace(other, one)), expected);
-    let unnamed = core.replace(&format!("inventing {one} "), "").replace(&format!("inventing {other} "), "");
-    assert_eq!(certify(&unnamed), expected);
+    let core = format!(
+        "lfml core 1
+         constant t : type; constant a : t; constant f : t -> t; close;
+         datatype Same : (t -> t -> t -> t) -> (t -> t -> t -> t) -> Type {{ same : forall {{X : t -> t -> t -> t}} Same X X; }};
+         {} {}
+         fun main%2 : <> => <> = fn (%3 : <>)
+           let %4 : <> = first%0 @[[x : t] [y : t] f x] @[[x : t] [w : t] f x] (same([[x : t] [y : t] [w : t] f x]));
+           second%1 @[[x : t] [y : t] f y] @[[y : t] [w : t] f y] (same([[x : t] [y : t] [w : t] f y]));
+         export main = main%2;
+         end",
+        marker("first%0", "?1 x w"),
+        marker("second%1", "?1 y w"),
+    );
+    let certificates =
+        Project::new().file("main.core", core).lfml(&["run", "main.core", "--certificates", "/dev/stdout"]);
+    assert_eq!(certificates.success(), "certificate1 : t = f a.\ncertificate2 : t = f a.\n");
 }

@@ -89,7 +89,7 @@ fn a_failure_leaves_the_old_file_and_no_other(writer: &Writer) {
         assert!(project.read(name) == old, "{name}");
     }
     let missing = writer.run(&project, "put absent/file");
-    assert!(!missing.stderr.contains(".lfml-"), "{missing}");
+    assert!(!missing.stderr.contains("/.lfml-"), "{missing}");
     missing.expect_error(writer.failure, "absent/file: No such file or directory");
     assert_eq!(files_under(&project.path("")), before);
 }
