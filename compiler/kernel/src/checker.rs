@@ -44,6 +44,8 @@ pub struct Checker {
     values: FxHashMap<Variable, Term>,
     memory: Memory,
     items: Vec<Item>,
+    /// For each of the items, how many constants there were before it, and how many of those were closed.
+    before: Vec<(usize, usize)>,
 }
 
 impl Default for Checker {
@@ -60,9 +62,11 @@ impl Checker {
             values: FxHashMap::default(),
             memory: Memory::default(),
             items: Vec::new(),
+            before: Vec::new(),
         };
         builtin::items().into_iter().for_each(|item| drop(checker.declare(item)));
         checker.items.clear();
+        checker.before.clear();
         checker
     }
 
@@ -72,10 +76,31 @@ impl Checker {
 
     /// Leaves nothing behind when it fails.
     pub fn declare(&mut self, mut item: Item) -> Result<Report> {
-        let constants = self.signature.entries.len();
+        let (constants, closed) = (self.signature.entries.len(), self.signature.closed);
         let report = self.check(&mut item).inspect_err(|_| self.signature.entries.truncate(constants))?;
         self.items.push(item);
+        self.before.push((constants, closed));
         Ok(report)
+    }
+
+    pub fn item_count(&self) -> usize {
+        self.items.len()
+    }
+
+    /// Takes back all but the first `count` items, as if they had never been declared.
+    pub fn truncate(&mut self, count: usize) {
+        let Some(&(constants, closed)) = self.before.get(count) else { return };
+        self.before.truncate(count);
+        self.signature.entries.truncate(constants);
+        self.signature.closed = closed;
+        self.memory = Memory::default();
+        for item in self.items.drain(count..) {
+            match item {
+                Item::Value(binding) => drop(self.values.remove(&binding.variable)),
+                Item::Functions(group) => group.iter().for_each(|binding| drop(self.values.remove(&binding.variable))),
+                _ => {}
+            }
+        }
     }
 
     fn check(&mut self, item: &mut Item) -> Result<Report> {

@@ -11,6 +11,20 @@ fn every_built_in_constant_is_accepted() {
 }
 
 #[test]
+fn an_item_that_is_taken_back_cannot_be_used() {
+    let (mut checker, primitive) = (Checker::new(), Primitive::ALL[0]);
+    let value = |number, value| {
+        Item::Value(Binding { variable: Variable(number), name: "x".into(), ty: primitive.ty(), value })
+    };
+    checker.declare(value(0, Expr::Primitive(primitive))).unwrap();
+    checker.declare(value(1, Expr::Variable(Variable(0)))).unwrap();
+    checker.truncate(1);
+    assert!(checker.declare(value(2, Expr::Variable(Variable(1)))).is_err());
+    assert!(checker.declare(value(2, Expr::Variable(Variable(0)))).is_ok());
+    assert_eq!(checker.item_count(), 2);
+}
+
+#[test]
 fn every_primitive_has_a_well_formed_type() {
     let mut checker = Checker::new();
     for (number, primitive) in (0..).zip(Primitive::ALL) {

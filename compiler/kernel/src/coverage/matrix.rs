@@ -1,9 +1,10 @@
 //! The arms of a match as a matrix, with a column for each part of the value that is still to be looked at.
 
 use rpds::List;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::builtin::{SUCC, ZERO};
+use crate::limits::deep;
 use crate::program::{Arm, Literal, Part, Pattern};
 use crate::term::{Atom, Constant};
 
@@ -17,6 +18,9 @@ pub enum Head {
     Constructor(Constant),
     Literal(Literal),
 }
+
+/// A head, and the places of its fields.
+pub type Shape = (Head, Vec<Part<Atom, usize>>);
 
 #[derive(Clone, Copy)]
 enum Cell<'a> {
@@ -128,4 +132,21 @@ pub fn split<'r, 'a>(rows: &'r [Row<'a>]) -> Split<'r, 'a> {
         }
     }
     split
+}
+
+/// Adds the places that `pattern`, which stands at `place`, takes apart and that `shapes` has not.
+pub fn add_unsplit_tests(shapes: &[Option<Shape>], place: usize, pattern: &Pattern, tested: &mut FxHashSet<usize>) {
+    let cell = Cell::of(pattern);
+    match (cell, &shapes[place]) {
+        (Cell::Any | Cell::Literal(_), _) => {}
+        (_, None) => drop(tested.insert(place)),
+        (Cell::Tuple(parts) | Cell::Construct(_, parts), Some((head, fields)))
+            if cell.head(false).as_ref() == Some(head) =>
+        {
+            for (field, part) in fields.iter().filter_map(Part::as_value).zip(parts.iter().filter_map(Part::as_value)) {
+                deep(|| add_unsplit_tests(shapes, *field, part, tested));
+            }
+        }
+        _ => {}
+    }
 }

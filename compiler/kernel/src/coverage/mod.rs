@@ -2,6 +2,7 @@
 //!
 //! The value is split from left to right wherever some arm tests it, so the verdict does not depend on the order of
 //! the arms. The constructors that no arm names share one case, which is taken apart only if no arm is left for it.
+//! Before a case counts as missing, it is split wherever any arm tests it, so the order of the columns plays no part.
 
 mod matrix;
 
@@ -11,7 +12,7 @@ use std::rc::Rc;
 use rpds::List;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::matrix::{Head, Row, split};
+use self::matrix::{Head, Row, Shape, add_unsplit_tests, split};
 use crate::environment::Environment;
 use crate::error::{Problem, Result};
 use crate::expression::Telescope;
@@ -32,9 +33,6 @@ struct Column {
     ty: Term,
 }
 
-/// A head, and the places of its fields.
-type Shape = (Head, Vec<Part<Atom, usize>>);
-
 /// The columns that have been passed without being split.
 #[derive(Clone, Default)]
 struct Passed {
@@ -44,7 +42,8 @@ struct Passed {
     others: List<(Column, Rc<FxHashMap<Head, usize>>)>,
 }
 
-struct Coverage {
+struct Coverage<'a> {
+    arms: &'a [Arm],
     scrutinees: usize,
     exhaustive: bool,
     /// Which arms some value reaches. Without it, a case is dropped as soon as any arm covers it.
@@ -66,7 +65,7 @@ pub(crate) fn check_coverage(
     let columns: List<_> = types.iter().cloned().enumerate().map(|(place, ty)| Column { place, ty }).collect();
     let mut attempt = |reached, work_left| {
         let (scrutinees, shapes) = (types.len(), vec![None; types.len()]);
-        let mut coverage = Coverage { scrutinees, exhaustive, reached, shapes, missing: Vec::new(), work_left };
+        let mut coverage = Coverage { arms, scrutinees, exhaustive, reached, shapes, missing: Vec::new(), work_left };
         coverage.cover(environment, &rows, &columns, &Passed::default()).map(|()| coverage)
     };
     // Finding the redundant arms can take far longer than the verdict, and it is only for a warning.
@@ -81,7 +80,7 @@ pub(crate) fn check_coverage(
     Ok(arms.iter().zip(reached).filter(|(_, reached)| !reached).map(|(arm, _)| arm.location).collect())
 }
 
-impl Coverage {
+impl Coverage<'_> {
     fn spend(&mut self, work: usize) -> Result<()> {
         self.work_left = self.work_left.checked_sub(work as u64).ok_or(Problem::Limit)?;
         Ok(())
@@ -189,16 +188,8 @@ impl Coverage {
         if !self.exhaustive || self.missing.len() >= MISSING_SHOWN {
             return Ok(());
         }
-        let mut seen = FxHashSet::default();
-        for column in &passed.wildcards {
-            if self.is_empty(environment, column, &mut seen)? {
-                return Ok(());
-            }
-        }
-        for (column, heads) in &passed.others {
-            if !self.has_other_head(environment, column, heads)? {
-                return Ok(());
-            }
+        if self.has_empty_column(environment, passed)? {
+            return Ok(());
         }
         let mut rest = passed.clone();
         for (column, heads) in &passed.others {
@@ -211,8 +202,55 @@ impl Coverage {
             }
             return Ok(());
         }
-        self.missing.push((0..self.scrutinees).map(|place| self.pattern(place)).collect());
+        if !self.is_refuted_inside(environment, passed)? {
+            self.missing.push((0..self.scrutinees).map(|place| self.pattern(place)).collect());
+        }
         Ok(())
+    }
+
+    fn has_empty_column(&mut self, environment: &mut Environment, passed: &Passed) -> Result<bool> {
+        let mut seen = FxHashSet::default();
+        for column in &passed.wildcards {
+            if self.is_empty(environment, column, &mut seen)? {
+                return Ok(true);
+            }
+        }
+        for (column, heads) in &passed.others {
+            if !self.has_other_head(environment, column, heads)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Splits a wildcard that some arm tests, and says whether every case that this gives is refuted.
+    fn is_refuted_inside(&mut self, environment: &mut Environment, passed: &Passed) -> Result<bool> {
+        self.spend(1 + self.arms.len() / 8)?;
+        let mut tested = FxHashSet::default();
+        for (place, pattern) in self.arms.iter().flat_map(|arm| arm.patterns.iter().enumerate()) {
+            add_unsplit_tests(&self.shapes, place, pattern, &mut tested);
+        }
+        let Some(column) = passed.wildcards.iter().find(|it| tested.contains(&it.place)) else { return Ok(false) };
+        let wildcards = passed.wildcards.iter().filter(|other| other.place != column.place).cloned().collect();
+        let rest = Passed { wildcards, others: passed.others.clone() };
+        let heads: Vec<Head> = match other_constructors(environment, &column.ty, &FxHashMap::default())? {
+            Some(constructors) => constructors.map(Head::Constructor).collect(),
+            None if is_row(&environment.terms().whnf(&column.ty)?) => vec![Head::Tuple],
+            None => return deep(|| self.is_refuted_inside(environment, &rest)),
+        };
+        let mut is_refuted = true;
+        for head in &heads {
+            self.within(environment, column, head, |this, environment, fields| {
+                let passed = rest.with_wildcards(fields.iter());
+                is_refuted = this.has_empty_column(environment, &passed)?
+                    || deep(|| this.is_refuted_inside(environment, &passed))?;
+                Ok(())
+            })?;
+            if !is_refuted {
+                break;
+            }
+        }
+        Ok(is_refuted)
     }
 
     /// Whether a wildcard, or a component of it, is of a datatype all of whose constructors are refuted.
