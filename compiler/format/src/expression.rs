@@ -4,6 +4,7 @@ use lfml_syntax::TokenKind::*;
 use lfml_syntax::ml::{Argument, Branch, Expression, ExpressionForm as Form, Field, Grouping, Local, Operator};
 use pretty::DocAllocator;
 
+use crate::WIDTH;
 use crate::gap::Gap;
 use crate::printer::Printer;
 
@@ -58,7 +59,7 @@ impl Printer<'_> {
                 self.expression(record);
                 self.through(end);
             }
-            Form::Apply(head, arguments) => self.application(head, arguments),
+            Form::Apply(head, arguments) => self.application(head, arguments, end),
             Form::Binary { operator: Operator::Assign, left, right, .. } => {
                 self.expression(left);
                 self.token();
@@ -114,7 +115,23 @@ impl Printer<'_> {
         });
     }
 
-    fn application(&mut self, head: &Expression, arguments: &[Argument]) {
+    /// The body of a `fn` that ends a call, if the author wrote the call on one line and the body on the next.
+    fn trailing_body<'e>(&self, arguments: &'e [Argument]) -> Option<&'e Expression> {
+        let Argument::Value(last) = arguments.last()? else { return None };
+        let last = if let Form::Tuple(parts) = &last.form { parts.last()? } else { last };
+        let Form::Lambda(_, body) = &last.form else { return None };
+        let first = self.index_before(body) + 1;
+        let width: usize = self.tokens[self.next..first].iter().map(|token| token.span.range().len()).sum();
+        let is_one_line = width < WIDTH && !(self.next + 1..first).any(|index| self.breaks_before(index));
+        (self.breaks_before(first) && is_one_line).then_some(body)
+    }
+
+    fn application(&mut self, head: &Expression, arguments: &[Argument], end: usize) {
+        if let Some(body) = self.trailing_body(arguments) {
+            self.through(self.index_before(body) + 1);
+            self.hang(2, |printer| printer.expression(body));
+            return self.through(end);
+        }
         self.expression(head);
         if let [Argument::Value(only)] = arguments
             && head.span.range().len() <= SHORT_NAME

@@ -41,7 +41,8 @@ impl<'a> Printer<'a> {
         }
         let kind = |back: usize| self.next.checked_sub(back).map(|index| self.tokens[index].kind);
         let next = self.tokens[self.next];
-        let touches = self.next > 0 && self.tokens[self.next - 1].span.end == next.span.start;
+        let touches_at = |index: usize| index > 0 && self.tokens[index - 1].span.end == self.tokens[index].span.start;
+        let touches = touches_at(self.next);
         let gap = match (kind(3), kind(2), kind(1), next.kind) {
             // The comments before a separator move past it.
             (.., Comma | Semicolon) => return self.gap_written = true,
@@ -52,8 +53,9 @@ impl<'a> Printer<'a> {
             (.., Some(Dot), _) | (.., Some(Minus), Integer) if touches => Gap::None,
             (Some(Lf), .., Colon) => Gap::Space,
             (.., Some(Colon), _) if kind(4) == Some(Lf) => Gap::Space,
-            (_, Some(OpenBrace | OpenBracket), Some(Identifier), Colon) => Gap::None,
-            (Some(OpenBrace | OpenBracket), Some(Identifier), Some(Colon), _) => Gap::None,
+            // Twelf's `{x:A}` and ML's `{x : A}` are both usual, so a binder keeps the form that its name has.
+            (_, Some(OpenBrace | OpenBracket), Some(Identifier), Colon) if touches => Gap::None,
+            (Some(OpenBrace | OpenBracket), Some(Identifier), Some(Colon), _) if touches_at(self.next - 1) => Gap::None,
             (.., Some(Underscore), Colon) | (_, Some(Underscore), Some(Colon), _) if touches => Gap::None,
             _ => Gap::Space,
         };

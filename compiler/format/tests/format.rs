@@ -21,9 +21,15 @@ fn a_signature_is_tidied_up_to_its_end() {
     let text =
         "%{ about }%\n\n\ntp:type.   %name tp T .\nc : {x : tp}( * x)\n <- q. % why\n%abbrev k = [x]x .\n%. rest ( (";
     let tidy =
-        "%{ about }%\n\ntp : type.  %name tp T.\nc : {x:tp} ( * x)\n    <- q. % why\n%abbrev k = [x] x.\n%. rest ( (";
+        "%{ about }%\n\ntp : type.  %name tp T.\nc : {x : tp} ( * x)\n    <- q. % why\n%abbrev k = [x] x.\n%. rest ( (";
     assert_eq!(format(text, Language::Signature), tidy);
     assert_eq!(format("a : type. % up to %. here", Language::Signature), "a : type. % up to %. here");
+}
+
+#[test]
+fn a_function_that_ends_a_call_keeps_its_body_on_the_next_line() {
+    let text = "fun main () =\n  List.app2 (#[1], fn x =>\n    print x)\n";
+    assert_eq!(format(text, Language::Module), text);
 }
 
 #[test]
