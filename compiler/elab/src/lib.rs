@@ -1,37 +1,29 @@
 //! Elaboration of LF/ML into explicit LF/Fω.
 //!
 //! [`elaborate`] loads a file with its imports and takes one declaration at a time. It resolves names, infers what the
-//! source leaves out, and hands the result to the kernel, so nothing here is trusted.
+//! source leaves out, and hands the result to the kernel, so nothing here is trusted. An editor keeps a [`Project`]
+//! instead, which checks again only what an edit reaches.
 //!
-//! | Folder | Job |
+//! Each part uses only those below it in this table:
+//!
+//! | Part | Job |
 //! |---|---|
-//! | `declarations` | modules and imports, type declarations, and the way from a draft to a checked item |
-//! | `types` | types, kinds and signatures; equations between them; generalisation |
-//! | `expressions` | bidirectional elaboration, application spines, functions and their inference |
-//! | `matching` | patterns, and what they teach about indices |
-//! | `kept` | kept indices, as singleton datatypes |
-//! | `report` | messages, holes, missing cases and facts for editors |
+//! | `project` | reads files, keeps each checked module, and answers an editor's questions |
+//! | `module` | takes one module's declarations in order, and hands them to the kernel |
+//! | `infer` | finds what one declaration leaves out |
+//! | `errors` | each error and warning as a value, and the words for it |
+//! | `facts`, `tables`, `scope`, `syntax`, `output` | the data that the layers share |
 
-mod declarations;
-mod elaborator;
-mod expressions;
-mod kept;
-mod matching;
+mod errors;
+mod facts;
+mod infer;
+mod module;
 mod output;
-mod report;
+mod project;
 mod scope;
 mod syntax;
-mod types;
+mod tables;
 
-use std::path::Path;
-
-use lfml_syntax::{FileSystem, Sources};
-
-pub use output::{
-    Completion, Declaration, Elaboration, Export, Facts, LIBRARY_FOLDER, Listing, Mention, NameKind, Options,
-};
-
-/// Loads a `.lfml`, `.elf` or `.cfg` file with all that it imports, elaborates it, and has the kernel check it.
-pub fn elaborate(root: &Path, files: &mut dyn FileSystem, sources: &mut Sources, options: Options) -> Elaboration {
-    elaborator::Elaborator::new(files, sources, options).run(root)
-}
+pub use facts::{Facts, Hole, Mention, MissingCases};
+pub use output::{Declaration, Elaboration, Export, LIBRARY_FOLDER, Listing, NameKind, Options};
+pub use project::{CheckedModule, Completion, Import, Interrupted, Project, Surroundings, elaborate};

@@ -15,8 +15,6 @@ pub struct Options {
     pub require_main: bool,
     /// Fill [`Elaboration::declarations`].
     pub declarations: Listing,
-    /// Fill [`Elaboration::facts`].
-    pub editor: bool,
     /// Fill [`Elaboration::visible`].
     pub visible: bool,
 }
@@ -51,7 +49,6 @@ pub struct Elaboration {
     pub constants: Vec<ConstantFacts>,
     /// The source of each [`Location`] in the program.
     pub locations: Vec<Span>,
-    pub facts: Facts,
 }
 
 impl Elaboration {
@@ -92,33 +89,4 @@ pub struct Declaration {
     pub ty: String,
     /// The whole declaration, as `lfml types` shows it.
     pub text: String,
-}
-
-/// What an editor asks about. Facts are gathered even when the program has errors.
-#[derive(Clone, Debug, Default)]
-pub struct Facts {
-    /// Each place in the user's files where a name is bound or used.
-    pub mentions: Vec<Mention>,
-    /// The names that the root file can use.
-    pub completions: Vec<Completion>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Mention {
-    pub span: Span,
-    /// `name : type`
-    pub description: String,
-    /// Where the name is bound; absent for a built-in one.
-    pub definition: Option<Span>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Completion {
-    pub kind: NameKind,
-    /// The module that it must be qualified by.
-    pub module: Option<String>,
-    pub name: String,
-    pub ty: String,
-    /// Where a local name can be used; absent for a top-level one.
-    pub within: Option<Span>,
 }

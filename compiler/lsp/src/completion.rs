@@ -1,16 +1,13 @@
 //! The names that may stand at the cursor.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use lfml_elab::{Completion, NameKind};
+use lfml_elab::{CheckedModule, Completion, Interrupted, NameKind, Project, Surroundings};
 use lfml_format::Language;
 use lfml_syntax::{SourceFile, TokenKind};
 use lsp_types::{CompletionItem, CompletionItemKind};
 
-use crate::analysis::Analysis;
-
-/// Put where a name is yet to be typed, so that the declaration parses and `List.` loads its module.
-pub const PLACEHOLDER: &str = "x";
+use crate::client::Client;
 
 /// What stands before the `.` that the name at the cursor follows.
 fn qualifier(file: &SourceFile, offset: u32) -> Option<&str> {
@@ -42,36 +39,38 @@ fn is_in_lf_text(file: &SourceFile, offset: u32) -> bool {
     open.contains(&true)
 }
 
-pub fn items(analysis: &Analysis, offset: u32) -> Vec<CompletionItem> {
-    let (qualifier, in_lf) = (qualifier(analysis.file(), offset), is_in_lf_text(analysis.file(), offset));
-    let module = qualifier.filter(|name| name.starts_with(char::is_uppercase));
-    let fits = |name: &&Completion| {
-        let is_lf = matches!(name.kind, NameKind::LfConstant | NameKind::Index);
-        let wants_field = qualifier.is_some() && module.is_none();
-        name.module.as_deref() == module
-            && (is_lf == in_lf || name.kind == NameKind::Module)
-            && (name.kind == NameKind::Field) == wants_field
-            && name.within.is_none_or(|scope| scope.touches(analysis.id, offset))
-    };
-    // Of two names with one spelling, the one with the narrower scope is visible.
-    let mut names: Vec<&Completion> = analysis.facts.completions.iter().filter(fits).collect();
-    names.sort_by_key(|name| name.within.map(|scope| scope.start));
-    let visible: BTreeMap<_, _> =
-        names.into_iter().map(|name| ((&name.name, name.kind == NameKind::Type), name)).collect();
-    let mut items: Vec<CompletionItem> = visible.into_values().map(item).collect();
-
-    if qualifier.is_none() && !in_lf {
-        let known: BTreeSet<String> = items.iter().map(|item| item.label.clone()).collect();
-        let modules = lfml_stdlib::MODULES.iter().map(|&(name, _)| (name, CompletionItemKind::MODULE));
-        let keywords = TokenKind::KEYWORDS.iter().map(|&word| (word, CompletionItemKind::KEYWORD));
-        items.extend(modules.chain(keywords).filter(|(label, _)| !known.contains(*label)).map(|(label, kind)| {
-            CompletionItem { label: label.into(), kind: Some(kind), ..CompletionItem::default() }
-        }));
+pub fn items(
+    project: &mut Project,
+    module: &CheckedModule,
+    offset: u32,
+    client: &Client,
+    surroundings: &mut dyn Surroundings,
+) -> Result<Vec<CompletionItem>, Interrupted> {
+    let file = &project.sources()[module.file];
+    let (qualifier, in_lf) = (qualifier(file, offset).map(str::to_owned), is_in_lf_text(file, offset));
+    // A name's scope ends with the last token in it, and the cursor may be in the blanks after that.
+    let after_token = file.text[..offset as usize].trim_end().len() as u32;
+    let named_module = qualifier.as_deref().filter(|name| name.starts_with(char::is_uppercase));
+    let wants_field = qualifier.is_some() && named_module.is_none() && !in_lf;
+    let mut names = project.top_level_names(module, named_module, in_lf, surroundings)?;
+    if named_module.is_none() {
+        let locals = project.local_names(module, &[offset, after_token]);
+        names.extend(locals.into_iter().filter(|local| (local.kind == NameKind::Index) == in_lf));
     }
-    items
+    // Of two names with one spelling, the later has the narrower scope.
+    let fitting = names.into_iter().filter(|name| (name.kind == NameKind::Field) == wants_field);
+    let is_value = |kind| matches!(kind, NameKind::Function | NameKind::Value);
+    let space = |kind| if is_value(kind) { NameKind::Value as u8 } else { kind as u8 };
+    let visible: BTreeMap<_, _> = fitting.map(|name| ((name.name.clone(), space(name.kind)), name)).collect();
+    let keywords = TokenKind::KEYWORDS.iter().filter(|_| qualifier.is_none() && !in_lf).map(|word| CompletionItem {
+        label: (*word).into(),
+        kind: Some(CompletionItemKind::KEYWORD),
+        ..CompletionItem::default()
+    });
+    Ok(visible.into_values().map(|name| item(name, client)).chain(keywords).collect())
 }
 
-fn item(name: &Completion) -> CompletionItem {
+fn item(name: Completion, client: &Client) -> CompletionItem {
     let kind = match name.kind {
         NameKind::LfConstant => CompletionItemKind::CONSTANT,
         NameKind::Type => CompletionItemKind::ENUM,
@@ -81,6 +80,6 @@ fn item(name: &Completion) -> CompletionItem {
         NameKind::Field => CompletionItemKind::FIELD,
         NameKind::Module => CompletionItemKind::MODULE,
     };
-    let detail = Some(name.ty.clone()).filter(|ty| !ty.is_empty());
-    CompletionItem { label: name.name.clone(), kind: Some(kind), detail, ..CompletionItem::default() }
+    let (kind, detail) = (Some(client.completion_kind(kind)), Some(name.ty).filter(|ty| !ty.is_empty()));
+    CompletionItem { label: name.name, kind, detail, ..CompletionItem::default() }
 }

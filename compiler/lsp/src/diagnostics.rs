@@ -1,44 +1,44 @@
 //! Diagnostics in the protocol's form.
 
-use lfml_syntax::{Diagnostic, NoteKind, Severity, Span};
-use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, Range};
+use lfml_elab::{CheckedModule, Project};
+use lfml_syntax::{Diagnostic, NoteKind, Severity};
+use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity};
 
-use crate::analysis::Analysis;
+use crate::client::Client;
 use crate::documents::Documents;
-use crate::{navigation, positions};
+use crate::navigation;
 
-/// The file's own diagnostics, and the first error in each file that it depends on.
-pub fn of(analysis: &Analysis, documents: &mut Documents) -> Vec<lsp_types::Diagnostic> {
-    let (mut converted, mut blamed_files) = (Vec::new(), Vec::new());
-    for diagnostic in &analysis.diagnostics {
-        let mut related: Vec<_> = diagnostic.secondary.iter().map(|label| (label.span, label.text.clone())).collect();
-        let (range, message) = match diagnostic.span {
-            None => (Range::default(), text(diagnostic)),
-            Some(span) if span.file == analysis.id => (positions::range(analysis.file(), span), text(diagnostic)),
-            Some(span) if diagnostic.rejects() && !blamed_files.contains(&span.file) => {
-                blamed_files.push(span.file);
-                related = vec![(span, diagnostic.message.clone())];
-                (import_of(analysis, span), format!("{}: {}", analysis.sources.location(span), diagnostic.message))
-            }
-            Some(_) => continue,
-        };
-        let related = related.into_iter().filter_map(|(span, message)| {
-            Some(DiagnosticRelatedInformation { location: navigation::location(analysis, documents, span)?, message })
+pub fn of(
+    project: &Project,
+    module: &CheckedModule,
+    documents: &mut Documents,
+    client: &Client,
+) -> Vec<lsp_types::Diagnostic> {
+    let (sources, file) = (project.sources(), documents.text(&project.sources()[module.file]));
+    let convert = |diagnostic: Diagnostic| {
+        let labels = diagnostic.secondary.iter();
+        let related = labels.clone().filter_map(|label| {
+            let location = navigation::location(sources, documents, label.span)?;
+            Some(DiagnosticRelatedInformation { location, message: label.text.clone() })
         });
-        converted.push(lsp_types::Diagnostic {
-            range,
-            message,
+        // An editor that cannot show related places gets them as lines of the message.
+        let places = labels.filter(|_| !client.related_information);
+        let places: String =
+            places.map(|label| format!("\n{}: {}", sources.location(label.span), label.text)).collect();
+        lsp_types::Diagnostic {
+            range: diagnostic.span.map(|span| file.range(span)).unwrap_or_default(),
+            message: text(&diagnostic) + &places,
             severity: Some(match diagnostic.severity {
                 Severity::Error => DiagnosticSeverity::ERROR,
                 Severity::Warning => DiagnosticSeverity::WARNING,
                 Severity::Hole => DiagnosticSeverity::INFORMATION,
             }),
             source: Some("lfml".into()),
-            related_information: Some(related.collect()),
+            related_information: client.related_information.then(|| related.collect()),
             ..lsp_types::Diagnostic::default()
-        });
-    }
-    converted
+        }
+    };
+    project.diagnostics(module).into_iter().map(convert).collect()
 }
 
 /// The message with its label and notes, a line each.
@@ -47,14 +47,6 @@ pub fn text(diagnostic: &Diagnostic) -> String {
         NoteKind::Plain => note.text.clone(),
         NoteKind::Help => format!("help: {}", note.text),
     });
-    let label = Some(diagnostic.label.clone()).filter(|label| !diagnostic.message.contains(label));
+    let label = Some(diagnostic.label.clone()).filter(|label| !label.is_empty());
     [diagnostic.message.clone()].into_iter().chain(label).chain(notes).collect::<Vec<_>>().join("\n")
-}
-
-/// The line that names the other file, or else the start of this one.
-fn import_of(analysis: &Analysis, elsewhere: Span) -> Range {
-    let (file, name) = (analysis.file(), analysis.sources[elsewhere.file].path.file_name().unwrap_or_default());
-    let Some(offset) = file.text.find(&format!("{}\"", name.display())) else { return Range::default() };
-    let line = file.line(file.position(offset as u32).line);
-    positions::range(file, Span::new(file.id, line.start, line.end))
 }

@@ -1,39 +1,50 @@
-//! Hover, definitions and references.
+//! Hover and definitions.
 
-use lfml_elab::Mention;
-use lfml_syntax::{Severity, SourceFile, Span};
+use lfml_elab::{CheckedModule, Mention, Project};
+use lfml_syntax::{Severity, SourceFile, Sources, Span};
 use lsp_types::{Hover, HoverContents, Location, MarkupContent, MarkupKind};
 
-use crate::analysis::Analysis;
+use crate::client::Client;
+use crate::diagnostics;
 use crate::documents::Documents;
-use crate::{diagnostics, positions};
 
-/// Where two names touch, the cursor is on the later.
-fn mention_at(analysis: &Analysis, offset: u32) -> Option<&Mention> {
-    let touching = analysis.facts.mentions.iter().filter(|mention| mention.span.touches(analysis.id, offset));
-    touching.min_by_key(|mention| (mention.span.end == offset, mention.span.range().len()))
+/// Where two names touch, the cursor is on the later. Of several mentions of one name, the last is the best informed.
+pub fn mention_at(module: &CheckedModule, offset: u32) -> Option<&Mention> {
+    let touching = module.facts().mentions.iter().rev().filter(|mention| mention.span.touches(module.file, offset));
+    touching.min_by_key(|mention| (mention.span.end == offset, mention.span.range().len(), mention.is_field))
 }
 
-pub fn location(analysis: &Analysis, documents: &mut Documents, span: Span) -> Option<Location> {
-    let file = &analysis.sources[span.file];
-    Some(Location::new(documents.uri_of(file)?, positions::range(file, span)))
+pub fn location(sources: &Sources, documents: &mut Documents, span: Span) -> Option<Location> {
+    let file = &sources[span.file];
+    Some(Location::new(documents.uri_of(file)?, documents.text(file).range(span)))
 }
 
 /// A hole's goal, or a name's type with the comment above its declaration.
-pub fn hover(analysis: &Analysis, offset: u32) -> Option<Hover> {
-    let holes = analysis.diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Hole);
-    let mut holes = holes.filter_map(|hole| Some((hole.span.filter(|span| span.touches(analysis.id, offset))?, hole)));
-    let (span, value) = match holes.next() {
-        Some((span, hole)) => (span, format!("```text\n{}\n```", diagnostics::text(hole))),
+pub fn hover(
+    project: &mut Project,
+    module: &CheckedModule,
+    offset: u32,
+    documents: &mut Documents,
+    client: &Client,
+) -> Option<Hover> {
+    let holes = project.diagnostics(module).into_iter().filter(|diagnostic| diagnostic.severity == Severity::Hole);
+    let mut holes = holes.filter_map(|hole| Some((hole.span.filter(|span| span.touches(module.file, offset))?, hole)));
+    let (span, language, code, comment) = match holes.next() {
+        Some((span, hole)) => (span, "text", diagnostics::text(&hole), None),
         None => {
-            let mention = mention_at(analysis, offset)?;
-            let comment = mention.definition.and_then(|name| comment_above(&analysis.sources[name.file], name));
-            let comment = comment.map(|comment| format!("\n\n{comment}")).unwrap_or_default();
-            (mention.span, format!("```lfml\n{}\n```{comment}", mention.description))
+            let mention = mention_at(module, offset)?;
+            let (ty, sources) = (project.type_of(mention)?, project.sources());
+            let comment = mention.definition.and_then(|name| comment_above(&sources[name.file], name));
+            (mention.span, "lfml", format!("{} : {ty}", sources.text(mention.span)), comment)
         }
     };
-    let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value });
-    Some(Hover { contents, range: Some(positions::range(analysis.file(), span)) })
+    let comment = comment.map(|comment| format!("\n\n{comment}")).unwrap_or_default();
+    let contents = match client.markdown {
+        true => MarkupContent { kind: MarkupKind::Markdown, value: format!("```{language}\n{code}\n```{comment}") },
+        false => MarkupContent { kind: MarkupKind::PlainText, value: code + &comment },
+    };
+    let range = documents.text(&project.sources()[module.file]).range(span);
+    Some(Hover { contents: HoverContents::Markup(contents), range: Some(range) })
 }
 
 /// The comment that ends on the line before a declared name.
@@ -53,22 +64,15 @@ fn comment_above(file: &SourceFile, name: Span) -> Option<String> {
     (!lines.is_empty()).then(|| lines.iter().rev().map(|line| line.trim()).collect::<Vec<_>>().join("\n"))
 }
 
-pub fn definition(analysis: &Analysis, documents: &mut Documents, offset: u32) -> Option<Location> {
-    location(analysis, documents, mention_at(analysis, offset)?.definition?)
-}
-
-/// The uses of a name in this file and in those that it imports.
-pub fn references(
-    analysis: &Analysis,
-    documents: &mut Documents,
+/// Where a name is bound, or the start of the file that an import names.
+pub fn definition(
+    sources: &Sources,
+    module: &CheckedModule,
     offset: u32,
-    with_binder: bool,
-) -> Option<Vec<Location>> {
-    let binder = mention_at(analysis, offset)?.definition?;
-    let uses = analysis.facts.mentions.iter().filter(|mention| mention.definition == Some(binder));
-    let mut spans: Vec<Span> = uses.map(|mention| mention.span).chain([binder]).collect();
-    spans.retain(|&span| with_binder || span != binder);
-    spans.sort();
-    spans.dedup();
-    Some(spans.into_iter().filter_map(|span| location(analysis, documents, span)).collect())
+    documents: &mut Documents,
+) -> Option<Location> {
+    let import = module.imports.iter().find(|import| import.span.touches(module.file, offset));
+    let target =
+        import.map(|import| Span::new(import.file, 0, 0)).or_else(|| mention_at(module, offset)?.definition)?;
+    location(sources, documents, target)
 }

@@ -1,14 +1,15 @@
 //! A file's declarations. They come from its syntax alone, so one with a type error keeps its place.
 
 use lfml_format::Language;
-use lfml_syntax::ml::{DeclarationForm as Form, Pattern, PatternForm};
-use lfml_syntax::{Name, SourceFile, Span, lf, ml};
-use lsp_types::{DocumentSymbol, SymbolKind};
+use lfml_syntax::ml::DeclarationForm as Form;
+use lfml_syntax::{Name, Span, lf, ml};
+use lsp_types::{DocumentSymbol, Location, SymbolInformation, SymbolKind, Uri};
 
-use crate::positions;
+use crate::client::Client;
+use crate::positions::Text;
 
-pub fn of(file: &SourceFile) -> Vec<DocumentSymbol> {
-    let (outline, ignored) = (Outline(file), &mut Vec::new());
+pub fn of(text: Text, client: &Client) -> Vec<DocumentSymbol> {
+    let (outline, file, ignored) = (Outline { text, client }, text.file, &mut Vec::new());
     if Language::of(&file.path) == Some(Language::Module) {
         lfml_syntax::parse_module(file, ignored)
             .declarations
@@ -20,16 +21,31 @@ pub fn of(file: &SourceFile) -> Vec<DocumentSymbol> {
     }
 }
 
-struct Outline<'a>(&'a SourceFile);
+/// The same as a list, for an editor that takes no tree.
+#[expect(deprecated, reason = "the field has no default")]
+pub fn flatten(symbols: &[DocumentSymbol], uri: &Uri, container: Option<&str>) -> Vec<SymbolInformation> {
+    let with_children = |symbol: &DocumentSymbol| {
+        let (name, location) = (symbol.name.clone(), Location::new(uri.clone(), symbol.range));
+        let container_name = container.map(str::to_owned);
+        let own = SymbolInformation { name, kind: symbol.kind, tags: None, deprecated: None, location, container_name };
+        [own].into_iter().chain(flatten(symbol.children.as_deref().unwrap_or_default(), uri, Some(&symbol.name)))
+    };
+    symbols.iter().flat_map(with_children).collect()
+}
+
+struct Outline<'a> {
+    text: Text<'a>,
+    client: &'a Client,
+}
 
 impl Outline<'_> {
     #[expect(deprecated, reason = "the field has no default")]
     fn symbol(&self, kind: SymbolKind, name: &Name, whole: Span) -> DocumentSymbol {
         DocumentSymbol {
             name: name.text.to_string(),
-            kind,
-            range: positions::range(self.0, whole),
-            selection_range: positions::range(self.0, name.span),
+            kind: self.client.symbol_kind(kind),
+            range: self.text.range(whole),
+            selection_range: self.text.range(name.span),
             detail: None,
             tags: None,
             deprecated: None,
@@ -63,9 +79,7 @@ impl Outline<'_> {
             Form::Functions(functions) => {
                 functions.iter().map(|each| self.symbol(SymbolKind::FUNCTION, &each.name, each.span)).collect()
             }
-            Form::Value(value) => {
-                variables(&value.pattern).iter().map(|name| whole(SymbolKind::VARIABLE, name)).collect()
-            }
+            Form::Value(value) => value.pattern.variables().map(|name| whole(SymbolKind::VARIABLE, &name)).collect(),
             Form::Error(names) => {
                 let types = names.types.iter().map(|name| whole(SymbolKind::ENUM, name));
                 types.chain(names.values.iter().map(|name| whole(SymbolKind::FUNCTION, name))).collect()
@@ -78,26 +92,4 @@ impl Outline<'_> {
         let children = constructors.map(|each| self.symbol(SymbolKind::CONSTRUCTOR, &each.name, each.span)).collect();
         DocumentSymbol { children: Some(children), ..self.symbol(SymbolKind::ENUM, &datatype.name, datatype.span) }
     }
-}
-
-/// The variables that a pattern binds, from left to right.
-fn variables(whole: &Pattern) -> Vec<Name> {
-    let (mut names, mut waiting) = (Vec::new(), vec![whole]);
-    while let Some(pattern) = waiting.pop() {
-        match &pattern.form {
-            PatternForm::Variable(text) => names.push(Name { text: text.clone(), span: pattern.span }),
-            PatternForm::Constructor(_, parts) | PatternForm::Tuple(parts) | PatternForm::List(parts) => {
-                waiting.extend(parts.iter().rev());
-            }
-            PatternForm::Record { fields, .. } => waiting.extend(fields.iter().rev().map(|field| &field.value)),
-            PatternForm::Cons(head, tail) => waiting.extend([&**tail, head]),
-            PatternForm::Annotated(inner, _) => waiting.push(inner),
-            PatternForm::As(name, inner) => {
-                names.push(name.clone());
-                waiting.push(inner);
-            }
-            PatternForm::Wildcard | PatternForm::Literal(_) | PatternForm::Bracket(_) | PatternForm::Nil => {}
-        }
-    }
-    names
 }

@@ -29,6 +29,10 @@ pub struct AtomInfo {
     pub level: u32,
     pub standing: Standing,
     pub solution: Option<Term>,
+    /// How many of a metavariable's first parameters stand for the binders around it. Messages leave those out.
+    pub(crate) surrounding: u32,
+    /// Whether it is a `_` or an implicit argument in LF text.
+    pub is_in_lf_text: bool,
 }
 
 impl AtomInfo {
@@ -71,7 +75,8 @@ impl Workspace {
 
     pub(crate) fn fresh(&mut self, standing: Standing, name: Name, classifier: Term, span: Span) -> Atom {
         let atom = self.next_atom();
-        self.atoms.push(AtomInfo { name, classifier, span, level: self.level, standing, solution: None });
+        let (level, solution, surrounding, is_in_lf_text) = (self.level, None, 0, false);
+        self.atoms.push(AtomInfo { name, classifier, span, level, standing, solution, surrounding, is_in_lf_text });
         atom
     }
 
@@ -163,13 +168,16 @@ impl Workspace {
     pub(crate) fn local_meta(&mut self, standing: Standing, name: Name, classifier: Term, span: Span) -> Term {
         let raised = bind_all(Binder::Pi, &self.locals, classifier);
         let meta = self.fresh(standing, name, raised, span);
+        let (surrounding, info) = (self.locals.len() as u32, self.info_mut(meta));
+        (info.surrounding, info.is_in_lf_text) = (surrounding, true);
         applied_to_variables(meta, self.locals.len())
     }
 
     /// A metavariable over `parameters` that takes over a part of `parent`, with its name, origin and level.
     pub(crate) fn offspring(&mut self, parent: Atom, parameters: &[Local], classifier: Term) -> Atom {
         let classifier = bind_all(Binder::Pi, parameters, classifier);
-        let info = AtomInfo { classifier, solution: None, ..self.info(parent).clone() };
+        let surrounding = parameters.len() as u32;
+        let info = AtomInfo { classifier, solution: None, surrounding, ..self.info(parent).clone() };
         self.atoms.push(info);
         Atom(self.atoms.len() as u32 - 1)
     }

@@ -1,11 +1,12 @@
 //! What the kernel does not keep: how constants are written, where names were used, and what went unchecked.
 
 use std::cell::Cell;
-use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use lfml_kernel::term::{Constant, Name, Term};
+use lfml_syntax::Span;
 use lfml_syntax::lf::Fixity;
-use lfml_syntax::{Diagnostic, Span};
+use rustc_hash::FxHashMap;
 
 use crate::workspace::{Local, Workspace};
 
@@ -36,10 +37,23 @@ pub struct Use {
     pub span: Span,
     /// Where the name is declared or bound.
     pub definition: Option<Span>,
-    /// Set for a constant.
-    pub constant: Option<Constant>,
-    /// Its type or kind, printed.
-    pub classifier: String,
+    pub meaning: Used,
+}
+
+#[derive(Clone, Debug)]
+pub enum Used {
+    Constant(Constant),
+    /// A variable, with its type or kind printed, since the atoms of an LF declaration end with it.
+    Variable(Rc<str>),
+}
+
+/// A hole in an LF declaration, in a form that outlives the declaration's atoms.
+#[derive(Clone, Debug)]
+pub struct ClosedHole {
+    pub span: Span,
+    /// The goal under a function binder for each of the variables.
+    pub goal: Term,
+    pub variables: usize,
 }
 
 /// The use of a variable, whose classifier may not be known yet.
@@ -60,7 +74,14 @@ pub(crate) struct Facts {
     pub pending: Vec<PendingUse>,
     pub spelling_searches: Cell<u64>,
     uses: Vec<Use>,
+    pub holes: Vec<ClosedHole>,
     skipped: Vec<lfml_syntax::Name>,
+}
+
+impl Facts {
+    pub fn truncate(&mut self, first_dropped: Constant) {
+        self.constants.truncate(first_dropped.0 as usize);
+    }
 }
 
 impl Workspace {
@@ -96,17 +117,32 @@ impl Workspace {
         std::mem::take(&mut self.facts.uses)
     }
 
+    /// The holes of LF declarations since the last call, if uses are being recorded.
+    pub fn take_holes(&mut self) -> Vec<ClosedHole> {
+        std::mem::take(&mut self.facts.holes)
+    }
+
     pub(crate) fn print_pending_uses(&mut self, first: usize) {
+        let mut printed: FxHashMap<Span, Rc<str>> = FxHashMap::default();
         for PendingUse { span, definition, locals, classifier } in self.facts.pending.split_off(first) {
-            let classifier = self.printer().under(&locals).lf(&classifier);
-            self.facts.uses.push(Use { span, definition: Some(definition), constant: None, classifier });
+            let print = || self.printer().under(&locals).lf(&classifier).into();
+            let meaning = Used::Variable(printed.entry(definition).or_insert_with(print).clone());
+            self.facts.uses.push(Use { span, definition: Some(definition), meaning });
         }
     }
 
-    pub(crate) fn record_constant(&mut self, span: Span, constant: Constant) {
+    /// Notes that the name at `span` means this constant, if uses are being recorded.
+    pub fn record_constant(&mut self, span: Span, constant: Constant) {
         if self.facts.recording {
-            let (definition, classifier) = (self.facts(constant).span, self.printer().classifier_of(constant));
-            self.facts.uses.push(Use { span, definition, constant: Some(constant), classifier });
+            let definition = self.facts(constant).span;
+            self.facts.uses.push(Use { span, definition, meaning: Used::Constant(constant) });
+        }
+    }
+
+    /// The use of `Spec.of` is its `of`.
+    pub(crate) fn narrow_last_use(&mut self, path: Span, name: Span) {
+        if let Some(last) = self.facts.uses.last_mut().filter(|last| last.span == path) {
+            last.span = name;
         }
     }
 
@@ -114,17 +150,8 @@ impl Workspace {
         self.facts.skipped.push(keyword.clone());
     }
 
-    /// The one warning of a run about the directives that were skipped, if any were.
-    pub fn skipped_directives(&self) -> Option<Diagnostic> {
-        let skipped = &self.facts.skipped;
-        let (message, label) = match skipped.len() {
-            0 => return None,
-            1 => ("1 directive was not checked".to_owned(), "skipped"),
-            count => (format!("{count} directives were not checked"), "the first of them"),
-        };
-        let keywords: BTreeSet<&str> = skipped.iter().map(|keyword| &*keyword.text).collect();
-        let keywords = Vec::from_iter(keywords).join(", ");
-        let note = format!("lfml checks types, and skips logic programming and meta-theory: {keywords}");
-        Some(Diagnostic::warning(skipped[0].span, message).label(label).note(note))
+    /// The keyword of each directive that has been skipped since the last call.
+    pub fn take_skipped(&mut self) -> Vec<lfml_syntax::Name> {
+        std::mem::take(&mut self.facts.skipped)
     }
 }

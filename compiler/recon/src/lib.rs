@@ -9,6 +9,7 @@
 //! | elaborate LF text inside ML code | [`Workspace::check`], with [`Names`] |
 //! | solve equations | [`Workspace::unify`], [`Workspace::solve`] |
 //! | read the answers | [`Workspace::zonk`], [`Workspace::unsolved`] |
+//! | ask what an ML type is | [`Workspace::width`], [`Workspace::chain`] |
 //! | show terms | [`Workspace::printer`], [`ExplicitPrinter`] |
 //!
 //! Nothing here is trusted: the kernel checks every declaration again.
@@ -33,6 +34,7 @@ mod facts;
 mod print;
 mod reduce;
 mod scope;
+mod shapes;
 mod text;
 mod unify;
 mod workspace;
@@ -40,10 +42,11 @@ mod zonk;
 
 pub use atoms::{AtomInfo, Standing};
 pub use block::Dialect;
-pub use facts::{ConstantFacts, Operator, Use};
+pub use facts::{ClosedHole, ConstantFacts, Operator, Use, Used};
 pub use print::{ExplicitPrinter, Marked, Printer};
 pub use scope::LfScope;
+pub use shapes::{head_constant, proper_kind};
 pub use text::{Hole, Names, Rejection, suggest};
 pub use unify::{Cause, Failure, Postponed};
-pub use workspace::{Checkpoint, Local, Workspace};
+pub use workspace::{Checkpoint, Extent, Local, Workspace};
 pub use zonk::Cycle;

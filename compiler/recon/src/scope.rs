@@ -103,6 +103,11 @@ impl LfScope {
         self.names.iter().filter_map(|(name, entry)| Some((name, entry.constant()?)))
     }
 
+    /// Whether this file declares the name, so that an import of it brings the name.
+    pub fn declares(&self, name: &str) -> bool {
+        self.exported(name).is_some()
+    }
+
     #[inline]
     pub(crate) fn entry(&self, name: &str) -> Option<&Entry> {
         self.names.get(name)

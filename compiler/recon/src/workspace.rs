@@ -64,6 +64,13 @@ pub struct Checkpoint {
     equations: usize,
 }
 
+/// How much has been declared, for [`Workspace::truncate`].
+#[derive(Clone, Copy, Debug)]
+pub struct Extent {
+    items: usize,
+    atoms: usize,
+}
+
 impl Workspace {
     pub fn new() -> Workspace {
         Workspace::default()
@@ -118,6 +125,18 @@ impl Workspace {
         self.trail.clear();
         self.agenda = Agenda::default();
         self.drop_caches();
+    }
+
+    pub fn extent(&self) -> Extent {
+        Extent { items: self.checker.item_count(), atoms: self.atoms.len() }
+    }
+
+    /// Takes back the declarations and the atoms made since `extent`. Call it between declarations only.
+    pub fn truncate(&mut self, extent: Extent) {
+        self.forget();
+        self.checker.truncate(extent.items);
+        self.atoms.truncate(extent.atoms);
+        self.facts.truncate(self.checker.signature().next_constant());
     }
 
     pub(crate) fn drop_caches(&mut self) {

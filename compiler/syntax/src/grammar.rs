@@ -99,12 +99,17 @@ pub fn parse_declaration<'a, T>(
         diagnostics.push(*error);
         return None;
     }
-    let result = rule.parse_with_state(&tokens[..length], &mut SimpleState(text)).into_result();
+    let result = attempt(rule, text, &tokens[..length]).into_result();
     let explain = |failure| match failure {
         Failure::Unexpected(at, expected) => report::unexpected(text, tokens, at, expected),
         Failure::Invalid(diagnostic) => *diagnostic,
     };
     result.map_err(|failures| diagnostics.extend(failures.into_iter().map(explain))).ok()
+}
+
+/// The tree, which a [`Failure::Invalid`] does not prevent, and the failures.
+pub fn attempt<'a, T>(rule: &Rule<'a, T>, text: &'a str, tokens: &'a [Token]) -> ParseResult<T, Failure> {
+    rule.parse_with_state(tokens, &mut SimpleState(text))
 }
 
 /// The span of the tokens that a rule has just matched.
@@ -140,12 +145,12 @@ pub fn ahead<'a>(expected: Expected, test: impl Fn(&[Token], &str) -> bool + 'a)
     .boxed()
 }
 
-/// A recursive rule, for one file. No two alternatives begin with such a rule, so it returns to a token that it has
+/// A recursive rule, for one array of tokens. No two alternatives begin with such a rule, so it returns to a token that it has
 /// passed only while chumsky backtracks from an error. It refuses to, since each level would double the work.
 pub fn nested<'a, T: 'a>(define: impl FnOnce(Rule<'a, T>) -> Rule<'a, T>) -> Rule<'a, T> {
     let reached = Cell::new(None);
     let first_visit = ahead(Expected::NOTHING, move |tokens, _| {
-        let Some(here) = tokens.first().map(|token| token.span.start) else { return true };
+        let Some(here) = tokens.first().map(std::ptr::from_ref) else { return true };
         reached.replace(reached.get().max(Some(here))) < Some(here)
     });
     recursive(|itself| first_visit.ignore_then(define(itself.boxed()))).boxed()

@@ -2,7 +2,8 @@
 //!
 //! [`Sources`] decodes files and turns a [`Span`] into a line and column. [`parse_module`], [`parse_signature`] and
 //! [`parse_configuration`] read the three kinds of file. They always return a tree: a declaration with a syntax error
-//! becomes an error declaration, and the error goes to `diagnostics`. This crate knows nothing of types or scopes.
+//! becomes an error declaration, and the error goes to `diagnostics`. A broken `fun` or `val` also gets the nearest tree
+//! that the grammar allows. This crate knows nothing of types or scopes.
 
 mod diagnostic;
 mod encoding;
@@ -33,7 +34,8 @@ pub struct Name {
 
 /// Parses a `.lfml` file.
 pub fn parse_module(file: &SourceFile, diagnostics: &mut Vec<Diagnostic>) -> ml::Module {
-    ml::module::parse(&file.text, &tokenize_module(file).tokens, diagnostics)
+    let tokens = tokenize_module(file).tokens;
+    ml::Module { declarations: ml::module::parse(&file.text, &tokens, diagnostics), tokens }
 }
 
 /// Parses a `.elf` file.

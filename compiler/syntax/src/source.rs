@@ -118,14 +118,25 @@ impl SourceFile {
 #[derive(Debug, Default)]
 pub struct Sources {
     files: Vec<SourceFile>,
+    /// Numbers that the next files will take over.
+    released: Vec<FileId>,
 }
 
 impl Sources {
     /// Adds a file as it was saved: UTF-8 or UTF-16, with or without a byte order mark, or else Latin-1.
     pub fn add(&mut self, path: impl Into<PathBuf>, bytes: &[u8]) -> FileId {
-        let id = FileId(self.files.len() as u32);
-        self.files.push(SourceFile { id, path: path.into(), text: decode(bytes), line_starts: OnceLock::new() });
+        let id = self.released.pop().unwrap_or(FileId(self.files.len() as u32));
+        let file = SourceFile { id, path: path.into(), text: decode(bytes), line_starts: OnceLock::new() };
+        match self.files.get_mut(id.0 as usize) {
+            Some(slot) => *slot = file,
+            None => self.files.push(file),
+        }
         id
+    }
+
+    /// Lets a later file take the place of one that is needed no more.
+    pub fn release(&mut self, id: FileId) {
+        self.released.push(id);
     }
 
     pub fn files(&self) -> &[SourceFile] {

@@ -47,6 +47,11 @@ impl FileSystem for Machine {
 }
 
 impl lfml_lsp::Host for Machine {
+    fn list(&mut self, folder: &Path) -> io::Result<Vec<(PathBuf, bool)>> {
+        let entries = std::fs::read_dir(folder)?.flatten();
+        Ok(entries.map(|entry| (entry.path(), entry.file_type().is_ok_and(|kind| kind.is_dir()))).collect())
+    }
+
     fn show_library(&mut self, module: &SourceFile) -> io::Result<PathBuf> {
         let folder = match &self.library {
             Some(folder) => folder,

@@ -31,6 +31,7 @@ sections! {
     inference: "08-inference",
     soundness: "09-soundness",
     programs: "10-programs",
+    advice: "11-advice",
 }
 
 #[test]

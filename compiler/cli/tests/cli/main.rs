@@ -21,4 +21,5 @@ mod trust;
 mod twelf;
 mod twins;
 mod usage;
+mod warnings;
 mod wasm;

@@ -4,7 +4,8 @@ use lfml_kernel::term::{Atom, Binder, Form, Name, Term};
 use lfml_syntax::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::text::{Result, is_upper_case, too_much_work};
+use crate::facts::ClosedHole;
+use crate::text::{Hole, Result, is_upper_case, too_much_work};
 use crate::workspace::{Local, Workspace, bind_all};
 use crate::zonk::{Cycle, Ordering};
 
@@ -56,6 +57,21 @@ impl Workspace {
             body: body.map(|body| bind_all(Binder::Lambda, &parameters, under(parameters.len(), &body))),
             implicit: ordering.atoms.into_iter().map(|(atom, _)| atom).collect(),
         })
+    }
+
+    /// Keeps the goal of a hole, closed over the declaration's free `variables` and over what is still unknown.
+    pub(super) fn record_hole<'v>(&mut self, hole: &Hole, variables: impl Iterator<Item = &'v Term>) {
+        let goal = self.zonk(&bind_all(Binder::Pi, &hole.locals, hole.goal.clone()));
+        let mut terms: Vec<Term> = variables.cloned().collect();
+        terms.sort_by_key(Term::as_atom);
+        terms.push(goal.clone());
+        let Ok(atoms) = self.atoms_in_order(&terms, |_, _| true) else { return };
+        let goal = atoms.iter().rfold(goal, |body, (atom, domain)| {
+            let info = self.info(*atom);
+            let name = if info.is_meta() { "_".into() } else { info.name.clone() };
+            Term::bind_atom(Binder::Pi, name, *atom, domain.clone(), &body)
+        });
+        self.facts.holes.push(ClosedHole { span: hole.span, goal, variables: atoms.len() + hole.locals.len() });
     }
 
     /// Free variables keep their names. The others are named after their family or parameter, and numbered.

@@ -65,11 +65,15 @@ impl Workspace {
             FreeVariables { scope, variables: FxHashMap::default(), holes: Vec::new(), anonymous: "_".into() };
         let elaborated = self.elaborate(written, &mut names);
         diagnostics.extend(names.holes.iter().map(|hole| self.report_hole(hole)));
+        if self.facts.recording {
+            names.holes.iter().for_each(|hole| self.record_hole(hole, names.variables.values()));
+        }
         let outcome = elaborated.and_then(|(classifier, body)| {
             if !names.holes.is_empty() {
                 return Err(Rejection::Reported);
             }
             self.require_determined(first)?;
+            diagnostics.extend(self.slips(written, names.variables.values().filter_map(Term::as_atom)));
             self.admit(written, first, &classifier, body.as_ref())
         });
         self.print_pending_uses(uses);

@@ -3,6 +3,7 @@
 mod abstraction;
 mod declaration;
 mod directives;
+mod slips;
 mod strictness;
 
 use lfml_kernel::term::Constant;
@@ -43,7 +44,13 @@ impl Workspace {
         for declaration in declarations {
             match self.declare(&declaration.form, scope, diagnostics) {
                 Ok(constant) => declared.extend(constant),
-                Err(rejection) => rejection.report(diagnostics),
+                Err(rejection) => match &declaration.run_on {
+                    Some(run_on) => {
+                        diagnostics.push(run_on.error());
+                        run_on.names.iter().for_each(|name| self.reject(name, scope));
+                    }
+                    None => rejection.report(diagnostics),
+                },
             }
         }
         self.in_twelf = false;
@@ -76,13 +83,15 @@ impl Workspace {
                     scope.declare(name, Meaning::Skipped(keyword.clone()));
                 }
             }
-            DeclarationForm::Error { name } => {
-                if let Some(name) = name.as_ref().filter(|name| self.may_declare(name, scope).is_ok()) {
-                    scope.declare(name, Meaning::Rejected);
-                }
-            }
+            DeclarationForm::Error { name } => name.iter().for_each(|name| self.reject(name, scope)),
         }
         Ok(None)
+    }
+
+    fn reject(&self, name: &Name, scope: &mut LfScope) {
+        if self.may_declare(name, scope).is_ok() {
+            scope.declare(name, Meaning::Rejected);
+        }
     }
 
     fn declare_constant(

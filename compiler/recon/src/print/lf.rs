@@ -6,7 +6,6 @@ use lfml_syntax::lf::{Associativity, Fixity};
 
 use super::Printer;
 use super::compare::View;
-use crate::atoms::AtomInfo;
 use crate::facts::Operator;
 
 /// What a place takes without parentheses: anything tighter than `precedence`, or as tight with this associativity.
@@ -130,10 +129,13 @@ impl Printer<'_> {
         let mut explicit = application.children();
         let head = explicit.remove(0);
         if let Some(atom) = head.term.as_atom() {
-            let is_meta = self.workspace.atoms.get(atom.0 as usize).is_some_and(AtomInfo::is_meta);
-            let is_pattern = explicit.iter().all(|argument| matches!(argument.term.form(), Form::Bound(_)));
-            if &*self.atom_name(atom) == "_" || is_meta && is_pattern && !self.shows_dependencies {
+            let info = self.workspace.atoms.get(atom.0 as usize);
+            let surrounding = explicit.len().min(info.map_or(0, |info| info.surrounding as usize));
+            let is_pattern = explicit[..surrounding].iter().all(|it| matches!(it.term.form(), Form::Bound(_)));
+            if &*self.atom_name(atom) == "_" {
                 explicit.clear();
+            } else if is_pattern && !self.shows_dependencies {
+                explicit.drain(..surrounding);
             }
         }
         let mut implicit = Vec::new();

@@ -13,6 +13,7 @@ use lfml_kernel::Scope;
 use lfml_kernel::limits::deep;
 use lfml_kernel::signature::Role;
 use lfml_kernel::term::{Atom, Binder, Constant, Form, Name, Sort, Term};
+use lfml_syntax::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::workspace::{Local, Workspace};
@@ -64,6 +65,32 @@ impl Workspace {
             limit: MESSAGE_LIMIT,
             shows_dependencies: false,
             out: Marked::default(),
+        }
+    }
+
+    pub fn show(&self, ty: &Term) -> String {
+        self.printer().ml(ty)
+    }
+
+    pub fn show_lf(&self, term: &Term) -> String {
+        self.printer().lf(term)
+    }
+
+    /// A type or kind as its declaration would state it: the first `implicit` binders are left out.
+    pub fn show_scheme(&mut self, ty: &Term, implicit: usize) -> String {
+        let mut rest = self.zonk(ty);
+        for _ in 0..implicit {
+            let Form::Bind { binder: Binder::Forall | Binder::Pi, name, domain, body } = rest.form() else { break };
+            rest = body.instantiate(&Term::atom(self.fresh_rigid(name.clone(), domain.clone(), Span::default())));
+        }
+        self.show(&rest)
+    }
+
+    /// The type or kind of a constant, LF or ML, as its declaration would state it.
+    pub fn show_constant(&mut self, constant: Constant) -> String {
+        match self.signature().get(constant).map(|entry| &entry.role) {
+            Some(Role::Family | Role::Object) => self.printer().classifier_of(constant),
+            _ => self.show_scheme(&self.declared_classifier(constant), self.facts(constant).implicit as usize),
         }
     }
 }

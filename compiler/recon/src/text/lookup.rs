@@ -67,7 +67,7 @@ impl<'t> Reader<'_, 't> {
             return Ok(Head::explicit((Term::bound(index), classifier)));
         }
         if let Some(term) = self.variable(name) {
-            return self.variable_head(text.span, term);
+            return self.variable_head(text.span, name, term);
         }
         if let Some(entry) = self.names.constants().entry(name) {
             return self.entry_head(text, name, entry.clone(), has_operands);
@@ -79,8 +79,8 @@ impl<'t> Reader<'_, 't> {
         }
         let written = Name { text: name.clone(), span: text.span };
         match is_upper_case(name).then(|| self.names.unknown(self.workspace, &written)).flatten() {
-            Some(term) => self.variable_head(text.span, term),
-            None => Err(self.unknown_name(&written).into()),
+            Some(term) => self.variable_head(text.span, name, term),
+            None => Err(Rejection::UnknownName(name.clone(), self.unknown_name(&written).into())),
         }
     }
 
@@ -108,7 +108,9 @@ impl<'t> Reader<'_, 't> {
                 Diagnostic::error(name.span, format!("`{}` declares no LF constant `{}`", module.text, name.text));
             return Err(with_suggestion(error, &name.text, found.exports().map(|(name, _)| &**name)).into());
         };
-        self.entry_head(text, &name.text, entry.clone(), has_operands)
+        let head = self.entry_head(text, &name.text, entry.clone(), has_operands);
+        self.workspace.narrow_last_use(text.span, name.span);
+        head
     }
 
     fn entry_head(&mut self, text: &lf::Term, name: &str, entry: Entry, has_operands: bool) -> Result<Head> {
@@ -142,12 +144,14 @@ impl<'t> Reader<'_, 't> {
         })
     }
 
-    fn variable_head(&mut self, span: Span, term: Term) -> Result<Head> {
+    fn variable_head(&mut self, span: Span, name: &str, term: Term) -> Result<Head> {
         let Some(classifier) = self.workspace.classifier_here(&term) else {
             return Err(Diagnostic::error(span, "the type of this variable is not known here").into());
         };
-        if let Some(atom) = term.as_atom() {
-            self.record_variable(span, self.workspace.info(atom).span, &classifier);
+        if self.workspace.facts.recording
+            && let Some(binding) = self.names.binding_of(name).or(term.as_atom().map(|it| self.workspace.info(it).span))
+        {
+            self.record_variable(span, binding, &classifier);
         }
         Ok(Head::explicit((term, classifier)))
     }

@@ -37,6 +37,11 @@ pub trait Names {
     /// The closed term, usually an atom, that an upper-case name stands for.
     fn variable(&self, name: &str) -> Option<Term>;
 
+    /// Where a variable got this name, if that is not where its atom was made.
+    fn binding_of(&self, _name: &str) -> Option<Span> {
+        None
+    }
+
     /// The names of the variables, for suggestions.
     fn variable_names(&self) -> Vec<Symbol>;
 
@@ -65,13 +70,15 @@ pub struct Hole {
 #[derive(Clone, Debug)]
 pub enum Rejection {
     Error(Box<Diagnostic>),
+    /// The error is that this name means nothing.
+    UnknownName(Symbol, Box<Diagnostic>),
     /// It uses a name whose own declaration was rejected, so there is nothing new to say.
     Reported,
 }
 
 impl Rejection {
     pub fn report(self, diagnostics: &mut Vec<Diagnostic>) {
-        if let Rejection::Error(diagnostic) = self {
+        if let Rejection::Error(diagnostic) | Rejection::UnknownName(_, diagnostic) = self {
             diagnostics.push(*diagnostic);
         }
     }

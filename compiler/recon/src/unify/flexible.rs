@@ -74,6 +74,10 @@ impl Unifier<'_> {
             Err(Obstacle::Fatal(Cause::Occurs(_))) if matches!(rigid.form(), Form::Pair(..)) => {
                 Ok(self.equate_components(flexible, rigid)?)
             }
+            // It may also be in the type of a function's parameter, which the solution takes from elsewhere.
+            Err(Obstacle::Fatal(Cause::Occurs(_))) if rigid.as_bind(Binder::Lambda).is_some() => {
+                Ok(self.equate_functions(rigid, flexible)?)
+            }
             Err(Obstacle::Fatal(cause @ Cause::Occurs(_))) => {
                 let unfolded = self.workspace.unfold(rigid).ok_or(cause)?;
                 Ok(self.equate(flexible, &unfolded)?)

@@ -121,7 +121,7 @@ impl Workspace {
     }
 
     /// The unsolved metavariables of terms, through solutions and the refinement.
-    pub(super) fn reachable_metas<'t>(&self, terms: impl Iterator<Item = &'t Term>) -> Vec<Atom> {
+    pub fn reachable_metas<'t>(&self, terms: impl Iterator<Item = &'t Term>) -> Vec<Atom> {
         let (mut pending, mut seen, mut metas) = (Vec::from_iter(terms.cloned()), FxHashSet::default(), Vec::new());
         while let Some(term) = pending.pop() {
             term.for_each_atom(|atom| match self.definition(atom) {

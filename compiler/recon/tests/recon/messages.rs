@@ -27,6 +27,7 @@ message!(function_as_type, twelf("c : [x] p x."));
 message!(misspelt_names, twelf("c : p (lma s). d : Nat -> nat. e : nat->nat."));
 message!(escaping_binder, twelf("q : p X -> type. c : {x:nat} q (D : p x)."));
 message!(occurrence, twelf("loop : eq X (s X) -> type. c : loop refl."));
+message!(occurrence_under_a_binder, twelf("f : (nat -> nat) -> type. r : f X -> f ([y] s (X y)) -> type. c : r D D."));
 message!(circular_types, twelf("c : p (G (D : p (G D)))."));
 message!(open_equation, twelf("e : p (F (X:nat)) -> nat. d : p z. c : p (e d)."));
 message!(woken_equation, twelf("e : p (F z) -> ({x} eq (F x) (s x)) -> nat. d : p z. c : p (e d [x] refl)."));

@@ -146,10 +146,10 @@ fn checking_goes_on_without_a_cascade() {
 }
 
 #[test]
-fn skipped_directives_get_one_warning() {
-    let fixture = twelf("%mode eq +X -Y. %total {} (eq _ _). %mode p +X.").accepted();
-    assert_eq!(fixture.workspace.skipped_directives().unwrap().message, "3 directives were not checked");
-    assert_eq!(twelf("").workspace.skipped_directives(), None);
+fn skipped_directives_are_listed() {
+    let mut fixture = twelf("%mode eq +X -Y. %total {} (eq _ _). %mode p +X.").accepted();
+    let keywords: Vec<_> = fixture.workspace.take_skipped().into_iter().map(|keyword| keyword.text).collect();
+    assert_eq!(keywords.join(" "), "%mode %total %mode");
     twelf("%solve c : eq z z. d = c.").rejected("comes from a `%solve`");
 }
 
@@ -160,10 +160,32 @@ fn uses_are_recorded_with_their_final_types() {
     let mut fixture = fixture.file("c : {x} eq (F x) x.").accepted();
     let mut uses = fixture.workspace.take_uses();
     uses.sort_by_key(|found| found.span);
+    let show = |found: &lfml_recon::Use| match &found.meaning {
+        lfml_recon::Used::Constant(constant) => fixture.workspace.printer().classifier_of(*constant),
+        lfml_recon::Used::Variable(classifier) => classifier.to_string(),
+    };
     let shown: Vec<String> =
-        uses.iter().map(|it| format!("{} : {}", fixture.sources.text(it.span), it.classifier)).collect();
+        uses.iter().map(|it| format!("{} : {}", fixture.sources.text(it.span), show(it))).collect();
     let expected =
         ["c : {x:nat} eq (F x) x", "x : nat", "eq : nat -> nat -> type", "F : nat -> nat", "x : nat", "x : nat"];
     assert_eq!(shown, expected);
     assert_eq!(uses[4].definition, Some(uses[1].span));
+}
+
+#[test]
+fn an_unknown_may_occur_in_the_type_of_a_parameter() {
+    twelf(
+        "same : (p N -> nat) -> (p N -> nat) -> type.  same/i : same G G.
+         r : eq N (G E) -> same (G : p N -> nat) ([e] z) -> type.  c : r refl same/i.",
+    )
+    .accepted();
+}
+
+#[test]
+fn an_unknown_may_occur_under_an_abbreviation_that_only_passes_it_on() {
+    twelf(
+        "%abbrev id : nat -> nat = [b] b.  f : (nat -> nat) -> type.  k : f id.
+         r : f F -> f X -> f ([y] F (X y)) -> type.  c : r k D D.",
+    )
+    .accepted();
 }

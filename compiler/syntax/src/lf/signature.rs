@@ -1,6 +1,6 @@
 //! Cuts LF text into declarations, so that a syntax error spoils only its own, and passes over unchecked directives.
 
-use super::{Declaration, DeclarationForm};
+use super::{Declaration, DeclarationForm, RunOn};
 use crate::grammar::{Expected, Rule, name_of, parse_declaration, span_of};
 use crate::token::{Token, TokenKind::*};
 use crate::{Diagnostic, report};
@@ -63,14 +63,40 @@ pub fn parse<'a>(
                 }),
             },
         };
+        let run_on = if treatment == Treatment::Checked { run_on(text, &tokens[..length]) } else { None };
         let form = form.unwrap_or_else(|| {
             let subject = if matches!(spelling, "%abbrev" | "%clause") { next } else { first };
             DeclarationForm::Error { name: named(subject) }
         });
-        declarations.push(Declaration { form, span: span_of(&tokens[..length]) });
+        declarations.push(Declaration { form, span: span_of(&tokens[..length]), run_on });
         tokens = &tokens[length..];
     }
     declarations
+}
+
+/// Looks outside all brackets for a later `name :` that the layout sets apart from what precedes it.
+fn run_on(text: &str, tokens: &[Token]) -> Option<Box<RunOn>> {
+    let (mut depth, mut found) = (0_usize, None::<Box<RunOn>>);
+    for (index, token) in tokens.iter().enumerate().skip(2) {
+        match token.kind {
+            OpenParen | OpenBracket | OpenBrace => depth += 1,
+            CloseParen | CloseBracket | CloseBrace => depth = depth.saturating_sub(1),
+            Colon
+                if depth == 0
+                    && let [.., end, name] = tokens[..index]
+                    && name.kind == Identifier
+                    && matches!(end.kind, Identifier | LfType | Underscore | CloseParen | Projection)
+                    && (name.indent.is_some()
+                        || end.kind == LfType
+                        || text[end.span.end as usize..].starts_with("  ")) =>
+            {
+                let run_on = found.get_or_insert_with(|| Box::new(RunOn { end: end.span, names: Vec::new() }));
+                run_on.names.push(name_of(text, name));
+            }
+            _ => {}
+        }
+    }
+    found
 }
 
 /// How many tokens the first declaration has. It ends with a dot, or before a directive.

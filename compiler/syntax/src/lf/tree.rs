@@ -3,7 +3,7 @@
 //! Fixity belongs to constants, so operators are left in a flat [`Form::Sequence`] for reconstruction to resolve.
 //! Arrows, ascription and binders are looser than any operator, and are resolved here.
 
-use crate::{Name, Span, Symbol};
+use crate::{Diagnostic, Name, Span, Symbol};
 
 /// A kind, family or object.
 #[derive(Debug)]
@@ -49,6 +49,22 @@ pub enum Form {
     Hole(Symbol),
 }
 
+impl Term {
+    /// The terms directly inside this one. Of two readings, only the first counts.
+    pub fn parts(&self) -> Vec<&Term> {
+        match &self.form {
+            Form::Type | Form::Infer | Form::Name(_) | Form::Qualified(_) | Form::Hole(_) => Vec::new(),
+            Form::Sequence(parts) | Form::Tuple(parts) => parts.iter().collect(),
+            Form::Group(inner) | Form::Projection(inner, _) | Form::Starred { product: inner, .. } => vec![inner],
+            Form::Arrow { domain, range, .. } => vec![domain, range],
+            Form::Ascription { term, classifier } => vec![term, classifier],
+            Form::Pi(binding) | Form::Lambda(binding) | Form::Sigma(binding) => {
+                binding.classifier.iter().chain([&binding.body]).collect()
+            }
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
     First,
@@ -74,6 +90,26 @@ pub struct Declaration {
     pub form: DeclarationForm,
     /// From the first token to the dot.
     pub span: Span,
+    /// Set if it looks like several declarations that lack their dots.
+    pub run_on: Option<Box<RunOn>>,
+}
+
+/// `a : b  c : d.` is one declaration, since `b c : d` is an ascription. If it is rejected, a dot was probably lost.
+#[derive(Clone, Debug)]
+pub struct RunOn {
+    /// The token after which the first dot is due.
+    pub end: Span,
+    /// The names that the later declarations would have had. There is at least one.
+    pub names: Vec<Name>,
+}
+
+impl RunOn {
+    pub fn error(&self) -> Diagnostic {
+        let next = &self.names[0];
+        Diagnostic::error(self.end, "this declaration lacks its `.`")
+            .label("expected `.` after this")
+            .secondary(next.span, format!("so `{}` is read as a part of it", next.text))
+    }
 }
 
 /// `%clause` and `%trustme` leave no trace: what follows them is an ordinary declaration.

@@ -152,7 +152,7 @@ impl<'a> Expressions<'a, '_> {
             .map(|(steps, span)| only_or(steps, |all| Expression { form: Form::Sequence(all), span }))
             .boxed();
         let branch = self.patterns.whole.clone().then_ignore(token(FatArrow)).then(sequence.clone());
-        let branch = branch.map(|(pattern, body)| Branch { pattern, body });
+        let branch = branch.map_with(|(pattern, body), matched| Branch { pattern, body, span: span(matched) });
         let branches = branch.boxed().separated_by(token(Bar)).allow_leading().collect::<Vec<_>>();
         let branches = branches.then_ignore(token(End)).boxed();
         let local = any_of(vec![

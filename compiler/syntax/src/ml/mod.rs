@@ -7,8 +7,10 @@ mod literal;
 pub(crate) mod module;
 mod operator;
 mod pattern;
+mod repair;
 mod tree;
 mod types;
+mod walk;
 
 pub use operator::Grouping;
 pub use tree::*;

@@ -1,16 +1,17 @@
 //! Cuts a `.lfml` file into declarations, so that a syntax error spoils only its own.
 
 use super::declaration::declaration;
-use super::{Declaration, DeclarationForm, Module, Unparsed, Visibility};
+use super::repair::Repairs;
+use super::{Declaration, DeclarationForm, Unparsed, Visibility};
 use crate::grammar::{Expected, Rule, name_of, parse_declaration, span_of};
 use crate::lexer::Dialect;
 use crate::token::{Token, TokenKind::*};
 use crate::{Diagnostic, lf, report};
 
-pub fn parse(text: &str, mut tokens: &[Token], diagnostics: &mut Vec<Diagnostic>) -> Module {
+pub fn parse(text: &str, mut tokens: &[Token], diagnostics: &mut Vec<Diagnostic>) -> Vec<Declaration> {
     let term = lf::term::term(Dialect::Embedded);
     let (ml_grammar, lf_grammar) = (declaration(term.clone()), lf::declaration::declaration(term));
-    let (mut declarations, mut trust_layout) = (Vec::new(), false);
+    let (mut declarations, mut trust_layout, mut repairs) = (Vec::new(), false, Repairs::new(text));
     while let [first, second, ..] = tokens {
         let (declaration, length) = if (first.kind, second.kind) == (Lf, OpenBrace) {
             lf_block(&lf_grammar, text, tokens, diagnostics)
@@ -18,13 +19,13 @@ pub fn parse(text: &str, mut tokens: &[Token], diagnostics: &mut Vec<Diagnostic>
             let length = extent(tokens, &mut trust_layout);
             match parse_declaration(&ml_grammar, text, tokens, length, diagnostics) {
                 Some(declaration) => (declaration, length),
-                None => unparsed(text, tokens, length),
+                None => unparsed(text, tokens, length, &mut repairs),
             }
         };
         declarations.push(declaration);
         tokens = &tokens[length..];
     }
-    Module { declarations }
+    declarations
 }
 
 /// Whether `token` starts a line, no further right than the declaration that starts with `first`.
@@ -82,10 +83,10 @@ fn lf_block<'a>(
 }
 
 /// What stands for a declaration with a syntax error. It runs to the next keyword that the layout puts at top level.
-fn unparsed(text: &str, tokens: &[Token], at_least: usize) -> (Declaration, usize) {
+fn unparsed(text: &str, tokens: &[Token], at_least: usize, repairs: &mut Repairs) -> (Declaration, usize) {
     let resumes = |&token: &Token| token.kind.starts_declaration() && is_outdented(token, tokens[0]);
     let length = tokens[at_least..].iter().position(resumes).map_or(tokens.len() - 1, |skipped| at_least + skipped);
-    let mut names = Unparsed::default();
+    let mut names = Unparsed { repaired: repairs.nearest_tree(&tokens[..=length]), ..Unparsed::default() };
     let (mut keyword, mut open_lets, mut in_pattern) = (Fun, 0_usize, false);
     for pair in tokens[..length].windows(2) {
         match pair[0].kind {

@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use crate::{Name, Span, Symbol, lf};
+use crate::{Name, Span, Symbol, Token, lf};
 
 #[derive(Clone, Debug, Default)]
 pub struct Module {
     pub declarations: Vec<Declaration>,
+    pub tokens: Vec<Token>,
 }
 
 /// `name` or `Module.name`
@@ -68,6 +69,9 @@ pub struct Unparsed {
     pub types: Vec<Name>,
     /// Whether it is an import, which might have brought any name.
     pub import: bool,
+    /// A `fun` or `val` as it would be with tokens added and dropped. What was added has no text: an expression is a
+    /// hole without a name, and a pattern, a type or an LF term is `_`.
+    pub repaired: Option<Box<Declaration>>,
 }
 
 /// `Name parameters : kind = constructors`. The kind is what is left after the parameters.
@@ -325,6 +329,8 @@ pub enum Operator {
 pub struct Branch {
     pub pattern: Pattern,
     pub body: Expression,
+    /// The pattern and the body, with any parentheses around them.
+    pub span: Span,
 }
 
 #[derive(Debug)]

@@ -11,6 +11,7 @@ type Advice = std::string::String;
 
 const LIST: &str = "square brackets hold an LF term; a list is `#[1, 2]` or `1 :: 2 :: []`, and an LF pair is `(a, b)`";
 const FUNCTION: &str = "declare a function with `fun f x = …`, which is always recursive";
+const SIGNATURE: &str = "clauses follow a signature: `fun f : Int -> Int` and then `| f x = …`";
 const MODULES: &str = "each file is a module: `import \"file.lfml\" as Name`; library modules need no import";
 
 /// Another language's keywords are names here, so the parser stops some way after them. The error goes where they are.
@@ -139,9 +140,8 @@ fn declarations(stop: &Stop) -> Option<&'static str> {
             "a constructor's payload follows `of`: `Some of 'a`"
         }
         (_, Equal) if phrase == Some(ARGUMENT) => "a `fun` takes at least one argument; use `val`, or `()` as one",
-        (_, Equal) if stop.expected.contains(Bar) && !stop.expected.contains(End) => {
-            "clauses follow a signature: `fun f : Int -> Int` and then `| f x = …`"
-        }
+        (_, Equal) if stop.expected.contains(Bar) && !stop.expected.contains(End) => SIGNATURE,
+        (_, Fun | And | Val | Lower | EndOfFile) if is_after_signature(stop) => SIGNATURE,
         (Some(Lower), Lower | OpenParen) if stop.before.iter().rev().nth(1).is_some_and(|token| token.kind == Val) => {
             FUNCTION
         }
@@ -162,6 +162,9 @@ fn phrases(stop: &Stop) -> Option<&'static str> {
             "an LF name cannot hold `:`; in place of `::`, declare a constant such as `cons`"
         }
         Comma | Colon | String if innermost == Some(OpenBracket) && stop.before[0].kind.starts_declaration() => LIST,
+        Equal if is_implicit_argument(stop) => {
+            "LF text has no `@{X = M}`; state the term's type, as in `(c : a M)`, and its implicit arguments follow"
+        }
         Semicolon if innermost == Some(OpenList) => "the elements of a list are separated by `,`",
         Comma if innermost == Some(OpenParen) && is_in_type(stop) => "a tuple type is written with `*`: `Int * Bool`",
         String if expected.phrase == Some(TERM) || expected.contains(Dot) => "LF has no strings",
@@ -196,6 +199,16 @@ fn phrases(stop: &Stop) -> Option<&'static str> {
         End | CloseParen if stop.previous() == Some(Semicolon) => "`;` separates expressions, so none follows the last",
         _ => return None,
     })
+}
+
+/// Only a function's signature ends where nothing but `|` may follow.
+fn is_after_signature(stop: &Stop) -> bool {
+    stop.expected.phrase.is_none() && TokenKind::ALL.iter().all(|&kind| stop.expected.contains(kind) == (kind == Bar))
+}
+
+/// `@{X =` in LF text, where `@` is a name and the brace opens a binder.
+fn is_implicit_argument(stop: &Stop) -> bool {
+    matches!(stop.before, [.., at, brace, _] if at.kind == Identifier && stop.spelling(*at) == "@" && brace.kind == OpenBrace)
 }
 
 /// Only LF text reads `::` as two colons.

@@ -1,8 +1,10 @@
 //! Seeded random tests. `LFML_RANDOM_SEEDS=100..200` runs each on those seeds in place of its own few.
 
+mod composition;
 mod control;
 mod mutation;
 mod programs;
+mod release;
 mod rewriting;
 mod system_f;
 

@@ -29,7 +29,7 @@ fn tokens(text: &str) -> Vec<String> {
 }
 
 /// Most mutations put one name or number for another nearby, since those get past the parser.
-fn mutate(text: &str, rng: &mut Rng) -> String {
+pub fn mutate(text: &str, rng: &mut Rng) -> String {
     let mut tokens = tokens(text);
     let class = |token: &str| token.chars().next().map(|c| (c.is_uppercase(), c.is_lowercase(), c.is_numeric()));
     let at = rng.usize(..tokens.len());

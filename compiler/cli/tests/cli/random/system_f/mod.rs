@@ -180,11 +180,14 @@ fn erased_function(rng: &mut Rng, name: &str) -> (String, usize) {
     (format!("fun {name} : {signature}{goal}\n  | {name} {parameters}= {term}\n\n"), erased)
 }
 
+pub fn erased_functions(rng: &mut Rng) -> (String, Vec<usize>) {
+    (0..60).map(|number| erased_function(rng, &format!("term{number}"))).unzip()
+}
+
 #[test]
 fn terms_keep_their_types_without_spare_annotations() {
     for_each_seed(0..5, |rng, folder| {
-        let (functions, erased): (String, Vec<usize>) =
-            (0..60).map(|number| erased_function(rng, &format!("term{number}"))).unzip();
+        let (functions, erased) = erased_functions(rng);
         assert!(erased.iter().sum::<usize>() > 60, "too few annotations were erased to test anything");
         fs::write(folder.join("main.lfml"), functions).unwrap();
         lfml(folder, &["check", "main.lfml"]).succeeded("checking").map(drop)
