@@ -2,6 +2,7 @@
 
 mod chart;
 mod checks;
+mod editor;
 mod harness;
 mod inputs;
 mod peers;
@@ -43,6 +44,8 @@ struct Arguments {
 enum Suite {
     /// Times `lfml check` on Twelf signatures
     Twelf(twelf::Options),
+    /// Times a key in the language server against `lfml check`
+    Editor(editor::Options),
     /// Races the WebAssembly validator against wasmparser and wabt
     Wasm(wasm::Options),
     /// Compares the WebAssembly validator's verdicts with wasmparser's on mutated modules
@@ -59,6 +62,7 @@ fn main() -> Result<()> {
     let report = match suite {
         None => compiled_programs(&harness()?, &only)?,
         Some(Suite::Twelf(options)) => twelf::run(&harness()?, options)?,
+        Some(Suite::Editor(options)) => editor::run(&harness()?, options)?,
         Some(Suite::Wasm(options)) => wasm::run(&harness()?, options)?,
         Some(Suite::WasmMutations(options)) => wasm::mutations::run(&harness()?, options)?,
         Some(Suite::Wasmparser { module }) => return wasm::peer::validate_file(&module),

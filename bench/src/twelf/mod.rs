@@ -1,6 +1,6 @@
 //! `lfml check` on Twelf signatures: a real one, and generated ones that show how time grows.
 
-mod signatures;
+pub mod signatures;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

@@ -53,7 +53,7 @@ twice# : of@ (lam# _ [f] lam# base@ [x] app# f (app# f x)) _
 ";
 
 /// Features are added to a random one of the languages so far, so early constants stay in use.
-fn metatheory(rng: &mut Rng, lines: usize, out: &mut dyn Write) -> Result<()> {
+pub fn metatheory(rng: &mut Rng, lines: usize, out: &mut dyn Write) -> Result<()> {
     let mut languages = 0;
     for feature in 0..lines.div_ceil(FEATURE.lines().count()) {
         if feature % 50 == 0 {
