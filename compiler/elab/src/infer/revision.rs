@@ -8,9 +8,12 @@
 //! change stays unless it adds errors. If all of them together mend nothing, the first draft stands.
 
 use lfml_syntax::Span;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{AtGeneralising, Inference};
+
+/// Each revision reads the whole declaration again, so more bindings than this are revised in groups of neighbours.
+const MOST_GROUPS: usize = 16;
 
 #[derive(Clone, Default)]
 pub(super) struct Revisions {
@@ -35,17 +38,21 @@ impl<'a> Inference<'a> {
         }
         let (mut best, mut least, mut bindings) =
             (Revisions::default(), at_first, self.draft.defaulted_bindings.clone());
-        let (mut tried, mut is_current) = (Vec::new(), true);
+        let (mut tried, mut is_current) = (FxHashSet::default(), true);
         let mut may_be_patient = self.draft.has_met_polymorphism;
         while least > 0 {
             let mut revised = best.clone();
             let options = [AtGeneralising::KeepWaiting, AtGeneralising::Instantiate];
-            let mut untried = options.into_iter().flat_map(|option| bindings.iter().map(move |span| (*span, option)));
+            let spans: Vec<Span> = bindings.iter().copied().collect();
+            let groups = || spans.chunks(spans.len().div_ceil(MOST_GROUPS).max(1));
+            let mut changes = options.into_iter().flat_map(|option| groups().map(move |group| (group, option)));
             if std::mem::take(&mut may_be_patient) {
                 revised.is_patient = true;
-            } else if let Some((span, option)) = untried.find(|change| !tried.contains(change)) {
-                tried.push((span, option));
-                revised.bindings.insert(span, option);
+            } else if let Some((group, option)) =
+                changes.find(|(group, option)| group.iter().any(|span| !tried.contains(&(*span, *option))))
+            {
+                tried.extend(group.iter().map(|span| (*span, option)));
+                revised.bindings.extend(group.iter().map(|span| (*span, option)));
             } else {
                 break;
             }

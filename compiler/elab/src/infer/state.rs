@@ -1,5 +1,7 @@
 //! The state of inference, and the one way to take it back: a [`Mark`].
 
+use std::cell::Cell;
+
 use lfml_kernel::Refinement;
 use lfml_kernel::limits::deep;
 use lfml_kernel::term::{Atom, Term, nodes_built};
@@ -59,12 +61,19 @@ pub(super) struct Budget {
     deadline: u64,
     /// How much more may be taken back for free.
     spare: u64,
+    /// Work that built no nodes, and that is still to be taken from the spare.
+    searched: Cell<u64>,
     exhausted_at: Option<Span>,
 }
 
 impl Budget {
     fn new(limit: u64) -> Budget {
-        Budget { limit, deadline: nodes_built().saturating_add(limit), spare: SPARE_WORK * limit, exhausted_at: None }
+        let (deadline, spare) = (nodes_built().saturating_add(limit), SPARE_WORK * limit);
+        Budget { limit, deadline, spare, searched: Cell::new(0), exhausted_at: None }
+    }
+
+    pub fn count_search(&self, steps: usize) {
+        self.searched.set(self.searched.get().saturating_add(steps as u64));
     }
 }
 
@@ -175,7 +184,7 @@ impl<'a> Inference<'a> {
 
     /// Whether there is work to spare for trying something again. Asking costs some.
     pub fn may_retry(&mut self) -> bool {
-        self.budget.spare = self.budget.spare.saturating_sub(WORK_PER_RETRY);
+        self.budget.spare = self.budget.spare.saturating_sub(WORK_PER_RETRY + self.budget.searched.take());
         self.budget.spare > 0 && !self.is_exhausted()
     }
 

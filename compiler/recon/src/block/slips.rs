@@ -14,6 +14,9 @@ const MOST_VARIABLES: usize = 100;
 /// Whether `slip` is `meant` with one mistake in its letters. People tell variables apart by digits, primes, and first
 /// or last letters, as in `E1`, `E'`, `Dof` and `Eof`, so such a difference is no slip.
 fn is_slip(slip: &[u8], meant: &[u8]) -> bool {
+    if slip[0] != meant[0] || slip.len().abs_diff(meant.len()) > 1 {
+        return false;
+    }
     let same_start = slip.iter().zip(meant).take_while(|(one, other)| one == other).count();
     let (slip_rest, meant_rest) = (&slip[same_start..], &meant[same_start..]);
     let same_end = slip_rest.iter().rev().zip(meant_rest.iter().rev()).take_while(|(one, other)| one == other).count();
@@ -22,7 +25,7 @@ fn is_slip(slip: &[u8], meant: &[u8]) -> bool {
     let before = meant[..same_start].iter().rev().take_while(|byte| byte.is_ascii_lowercase()).count();
     // How many small letters in a row the mistake stands among.
     let around = before + right.len() + word(&meant_rest[right.len()..]);
-    if same_start == 0 || !wrong.iter().chain(right).all(u8::is_ascii_lowercase) {
+    if !wrong.iter().chain(right).all(u8::is_ascii_lowercase) {
         return false;
     }
     let is_inside = word(&meant_rest[right.len()..]) > 0;
@@ -57,11 +60,11 @@ impl Workspace {
         let warning = |slip: &&crate::AtomInfo| {
             let meant = variables.iter().find(|meant| {
                 is_slip(slip.name.as_bytes(), meant.name.as_bytes())
+                    && self.are_equal(&slip.classifier, &meant.classifier)
                     && count(&slip.name) == 1
                     && (meant.span < slip.span
                         || count(&meant.name) > 1
                         || !is_slip(meant.name.as_bytes(), slip.name.as_bytes()))
-                    && self.are_equal(&slip.classifier, &meant.classifier)
             })?;
             let warning = Diagnostic::warning(slip.span, format!("`{}` occurs only once in this rule", slip.name))
                 .label("so it may be anything at all")

@@ -24,7 +24,7 @@ pub enum Decision {
 }
 
 /// What a local binding does with the tasks inside it, before its type is generalised.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum AtGeneralising {
     Decide,
     /// They wait for the uses of the binding, which is then not general in their unknowns.
@@ -131,7 +131,7 @@ impl<'a> Inference<'a> {
 
     /// Whether one task may solve what another waits for.
     fn feeds(&self, one: &Task, other: &Task) -> bool {
-        self.space.reachable_metas(one.promises.iter()).iter().any(|unknown| other.blockers.contains(unknown))
+        self.promised_by([one].into_iter()).iter().any(|unknown| other.blockers.contains(unknown))
     }
 
     /// At least one, and the usual one first.

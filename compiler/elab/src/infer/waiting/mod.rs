@@ -172,7 +172,12 @@ impl<'a> Inference<'a> {
     }
 
     pub(super) fn is_promised_by_task(&self, unknown: Atom) -> bool {
-        self.space.reachable_metas(self.draft.agenda.tasks.iter().flat_map(|task| &task.promises)).contains(&unknown)
+        self.promised_by(self.draft.agenda.tasks.iter().map(|task| &**task)).contains(&unknown)
+    }
+
+    fn promised_by<'t>(&self, tasks: impl Iterator<Item = &'t Task<'t>>) -> Vec<Atom> {
+        let promises = tasks.inspect(|task| self.budget.count_search(task.promises.len()));
+        self.space.reachable_metas(promises.flat_map(|task| &task.promises))
     }
 
     /// The unknown that the whole type is, if a task may yet solve it.
