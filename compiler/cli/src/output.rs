@@ -45,6 +45,7 @@ impl Product {
     /// Whether an old file is such a product itself.
     fn recognises(self, contents: &[u8]) -> bool {
         let is_certificate = |line: &[u8]| {
+            let line = line.strip_prefix(b"%abbrev ").unwrap_or(line);
             let number = line.strip_prefix(b"certificate").and_then(|rest| rest.first());
             line.is_empty() || number.is_some_and(u8::is_ascii_digit)
         };

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use lfml_kernel::program::Literal;
 
-use crate::Error;
+use crate::{Error, VERSION};
 
 /// A name that is one of these must be quoted.
 #[rustfmt::skip]
@@ -14,6 +14,9 @@ const KEYWORDS: [&str; 29] = [
     "fn", "forall", "fun", "generalize", "given", "inventing", "let", "primitive", "raise", "share", "sigma", "some",
     "try", "tuple", "type", "when",
 ];
+
+/// These are keywords from version 2 on, and names before.
+const LEMMA_KEYWORDS: [&str; 4] = ["cite", "convert", "lemma", "shape"];
 
 /// The longer ones come first.
 const SYMBOLS: [&str; 19] =
@@ -48,6 +51,7 @@ pub enum Token {
 pub struct Lexer<'a> {
     text: &'a str,
     at: usize,
+    pub version: u64,
 }
 
 /// The length of the unquoted name at the start of the text.
@@ -64,13 +68,13 @@ fn plain_length(text: &str) -> usize {
     (0..bytes.len()).find(|at| !continues(*at)).unwrap_or(bytes.len())
 }
 
-fn keyword(name: &str) -> Option<&'static str> {
-    KEYWORDS.into_iter().find(|keyword| *keyword == name)
+fn keyword(name: &str, version: u64) -> Option<&'static str> {
+    KEYWORDS.into_iter().chain(LEMMA_KEYWORDS.into_iter().filter(|_| version > 1)).find(|keyword| *keyword == name)
 }
 
 /// The name as it is written, in backquotes if need be. Characters that could deceive a reader are escaped.
 pub fn spell(name: &str) -> String {
-    if !name.is_empty() && plain_length(name) == name.len() && keyword(name).is_none() {
+    if !name.is_empty() && plain_length(name) == name.len() && keyword(name, VERSION).is_none() {
         return name.into();
     }
     quote(name, |letter| letter.escape_debug().len() > 1 && !"'\"".contains(letter))
@@ -110,7 +114,7 @@ fn escape(byte: u8, out: &mut String) {
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Lexer<'a> {
-        Lexer { text, at: 0 }
+        Lexer { text, at: 0, version: VERSION }
     }
 
     fn rest(&self) -> &'a str {
@@ -142,7 +146,8 @@ impl<'a> Lexer<'a> {
         let (rest, length) = (self.rest(), plain_length(self.rest()));
         if length > 0 {
             self.at += length;
-            return keyword(&rest[..length]).map_or_else(|| self.named(rest[..length].into()), |k| Ok(Token::Fixed(k)));
+            let keyword = keyword(&rest[..length], self.version);
+            return keyword.map_or_else(|| self.named(rest[..length].into()), |k| Ok(Token::Fixed(k)));
         }
         if let Some(symbol) = SYMBOLS.into_iter().find(|symbol| self.eat(symbol)) {
             return Ok(Token::Fixed(symbol));

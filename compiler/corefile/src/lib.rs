@@ -2,7 +2,7 @@
 //! specification, and the audit of one function. Nothing here depends on the elaborator.
 //!
 //! ```
-//! let text = "lfml core 1
+//! let text = "lfml core 2
 //!     constant even : nat -> type;
 //!     constant even_z : even z;
 //!     let proof%0 : <some _ : even 0> = tuple [<some _ : even z>] ([even_z]);
@@ -33,7 +33,7 @@ pub use specification::{Agreement, Difference, Specification};
 pub use write::{write, write_items};
 
 /// The version of the format that [`write`] writes. [`read`] reads it and every earlier one.
-pub const VERSION: u64 = 1;
+pub const VERSION: u64 = 2;
 
 /// How deep terms, patterns and expressions may nest in a core file.
 pub const NESTING_LIMIT: usize = 1_000_000;

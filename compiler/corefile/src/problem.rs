@@ -48,6 +48,15 @@ pub fn explain(problem: &Problem, names: &Names, span: Range<usize>) -> Error {
             }
             "this match is not exhaustive".into()
         }
+        Problem::NotAProposition(ty) => {
+            notes.push(format!("found: {}", show(names, ty)));
+            "a lemma can take, hold and give only propositions".into()
+        }
+        Problem::ThroughProduct(constant) => {
+            format!("a lemma cannot take this object apart: {} gives one through a product", names.constant(*constant))
+        }
+        Problem::NotCited(variable) => format!("%{} is being defined, so it can only be cited here", variable.0),
+        Problem::MayLoop(_) => "this call is in a cycle of calls that does not descend".into(),
         Problem::Limit => "checking this takes more work than the kernel's limit allows".into(),
     };
     Error { span, message, notes }

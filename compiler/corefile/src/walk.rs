@@ -9,7 +9,9 @@ pub fn for_each_expression<'a>(root: &'a Expr, mut visit: impl FnMut(&'a Expr)) 
     while let Some(expr) = pending.pop() {
         visit(expr);
         match expr {
-            Expr::Variable(_) | Expr::Literal(_) | Expr::Primitive(_) => {}
+            Expr::Variable(_) | Expr::Literal(_) | Expr::Primitive(_) | Expr::Inspect(_) => {}
+            Expr::Lemma(inner) | Expr::Convert(_, inner) => pending.push(inner),
+            Expr::Cite(citation) => pending.extend([&citation.lemma].into_iter().chain(citation.argument.as_value())),
             Expr::At(_, inner) | Expr::IndexApply(inner, _) | Expr::Instantiate(inner, _) => pending.push(inner),
             Expr::Lambda { body, .. } | Expr::IndexLambda { body, .. } => pending.push(body),
             Expr::Generalize { body, .. } | Expr::Try { body, .. } => pending.push(body),
@@ -34,6 +36,8 @@ pub fn own_terms<'a>(expr: &'a Expr, terms: &mut Vec<&'a Term>) {
         Expr::Lambda { domain: term, .. } | Expr::IndexApply(_, term) | Expr::Instantiate(_, term) => terms.push(term),
         Expr::IndexLambda { classifier, .. } | Expr::Generalize { classifier, .. } => terms.push(classifier),
         Expr::Tuple { ty, .. } | Expr::Case { ty, .. } | Expr::Raise { ty, .. } => terms.push(ty),
+        Expr::Inspect(object) => terms.push(object),
+        Expr::Cite(citation) if let Part::Static(index) = &citation.argument => terms.push(index),
         Expr::Let(binding, _) => terms.push(&binding.ty),
         Expr::LetFunctions(group, _) => terms.extend(group.iter().map(|binding| &binding.ty)),
         _ => {}

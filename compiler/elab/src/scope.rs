@@ -149,7 +149,7 @@ pub struct Locals {
     pub indices: RedBlackTreeMap<Symbol, (Term, Span)>,
     /// The name under which messages show each index variable, the unnamed ones too.
     pub shown: RedBlackTreeMap<Symbol, Atom>,
-    /// Innermost first.
+    /// Innermost first. In a lemma, these are the shapes of the latest row of patterns.
     pub kept: rpds::List<Kept>,
     /// The functions whose bodies this place is in, innermost first.
     pub enclosing: rpds::List<Symbol>,
@@ -159,6 +159,9 @@ pub struct Locals {
     pub extent: Span,
     /// A pattern above was rejected, so the types in scope may be wrong and an error here goes unreported.
     pub follows_error: bool,
+    pub is_in_lemma: bool,
+    /// This place is checked once for each side of an or-pattern, so a case that one side rules out is no mistake.
+    pub is_repeated: bool,
 }
 
 impl Locals {

@@ -29,7 +29,7 @@ pub struct Tables {
 #[derive(Debug)]
 pub struct Record {
     pub ty: Constant,
-    /// It binds the type's arguments in order, and then takes the fields.
+    /// It binds the type's arguments in order and then the hidden indices, and takes the fields.
     pub constructor: Constant,
     pub fields: Vec<Name>,
     /// For an opaque record, the one file that may use its fields.
@@ -81,6 +81,8 @@ pub enum ColumnShape {
     Value(Term),
     /// With the variable that holds its singleton, if it is kept.
     Index(Option<Variable>),
+    /// An index in a lemma, with the type of its shape.
+    Object(Term),
 }
 
 impl Tables {

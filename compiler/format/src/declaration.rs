@@ -24,7 +24,6 @@ impl Printer<'_> {
                     self.phrase(self.find(self.next, end, |kind| kind == Equal) + 1);
                     self.hanging_phrase(2, end);
                 }
-                Form::Record { .. } => self.record_type(end),
                 Form::Exception { .. } => self.constructor(end),
                 Form::Import { .. } | Form::Error(_) => self.through(end),
             }
@@ -37,7 +36,7 @@ impl Printer<'_> {
             if position > 0 {
                 self.gap(Gap::Hard);
             }
-            self.token();
+            self.through(self.index_at(function.span.start));
             if function.signature.is_some() {
                 self.through(self.next + 2);
                 self.hanging_phrase(4, self.index_at(function.clauses[0].span.start) - 1);
@@ -78,7 +77,11 @@ impl Printer<'_> {
                 self.gap(Gap::Hard);
             }
             let end = self.index_at(datatype.span.end);
-            self.token();
+            self.through(self.index_at(datatype.span.start));
+            if datatype.fields.is_some() {
+                self.record_type(end);
+                continue;
+            }
             let equal = self.find(self.next, end, |kind| kind == Equal);
             self.phrase(self.find(self.next, equal, |kind| kind == Colon));
             if self.optional(Colon) {

@@ -5,6 +5,7 @@
 
 use lfml_kernel::Signature;
 use lfml_kernel::term::{Binder, Form, Term};
+use rustc_hash::FxHashMap;
 
 /// `(object : family)`. A certificate has no pairs, so a pair stands for this.
 pub fn ascribe(object: Term, family: Term) -> Term {
@@ -16,8 +17,16 @@ pub fn as_ascription(term: &Term) -> Option<(&Term, &Term)> {
 }
 
 pub fn without_ascriptions(term: &Term) -> Term {
-    let object = as_ascription(term).map_or(term, |(object, _)| object);
-    object.descend(|| object.map_children(|child, _| without_ascriptions(child)))
+    fn strip(term: &Term, done: &mut FxHashMap<usize, Term>) -> Term {
+        let object = as_ascription(term).map_or(term, |(object, _)| object);
+        if let Some(known) = done.get(&object.id()) {
+            return known.clone();
+        }
+        let result = object.descend(|| object.map_children(|child, _| strip(child, done)));
+        done.extend(object.is_large().then(|| (object.id(), result.clone())));
+        result
+    }
+    strip(term, &mut FxHashMap::default())
 }
 
 /// The positions of those arguments, counting the implicit ones.

@@ -5,13 +5,16 @@
 
 mod ascription;
 mod certificate;
+mod evaluator;
 mod host;
 mod index;
+mod lemma;
 mod machine;
 mod matching;
 mod normalise;
 mod primitive;
 mod scope;
+mod sharing;
 mod twelf;
 mod value;
 

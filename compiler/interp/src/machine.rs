@@ -3,13 +3,13 @@
 use std::rc::Rc;
 
 use lfml_kernel::Checked;
-use lfml_kernel::builtin::{SUCC, ZERO};
 use lfml_kernel::primitive::Primitive;
-use lfml_kernel::program::{Arm, Expr, Item, Part, Variable};
+use lfml_kernel::program::{Arm, Citation, Expr, Item, Part, Variable};
 use lfml_kernel::term::{Constant, Sort, Term};
 use lfml_system::may_fail;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
+use crate::evaluator::Found;
 use crate::index::Index;
 use crate::matching::matches;
 use crate::primitive::{self, World};
@@ -27,7 +27,15 @@ enum Frame<'p> {
     Argument(&'p Expr, Env<'p>),
     /// It is the argument of this function.
     Call(Value<'p>),
-    Instantiate(Index),
+    Instantiate(Index<'p>),
+    /// It is a function: call it with this argument.
+    Applied(Value<'p>),
+    /// It is a lemma: evaluate the citation's argument.
+    Lemma(&'p Citation, Env<'p>),
+    /// It is the argument of this lemma.
+    Cite(Value<'p>),
+    /// It is the next of so many slots, which this function fills.
+    Slot(usize, Value<'p>, Vec<Value<'p>>),
     Generalize,
     Let(Variable, &'p Expr, Env<'p>),
     Part(Construction<'p>),
@@ -54,15 +62,11 @@ struct Match<'p> {
     is_handler: bool,
 }
 
-enum Global<'p> {
-    Value(Value<'p>),
-    Function(&'p Expr),
-}
-
 pub struct Machine<'p, 'w> {
     program: &'p Checked,
-    world: World<'w>,
-    globals: FxHashMap<Variable, Global<'p>>,
+    world: World<'p, 'w>,
+    /// The constructors of `Nat` and of its copies.
+    numbers: FxHashSet<Constant>,
     stack: Vec<Frame<'p>>,
     most_frames: usize,
 }
@@ -70,8 +74,10 @@ pub struct Machine<'p, 'w> {
 impl<'p: 'w, 'w> Machine<'p, 'w> {
     pub fn new(program: &'p Checked, host: &'w mut dyn Host, certificates: Option<&'w mut Certificates>) -> Self {
         let most_frames = host.most_frames();
-        let world = World::new(program.signature(), host, certificates);
-        Machine { program, world, globals: FxHashMap::default(), stack: Vec::new(), most_frames }
+        let (signature, world) = (program.signature(), World::new(program.signature(), host, certificates));
+        let numbers = signature.iter().map(|(constant, _)| constant).filter(|datatype| signature.is_number(*datatype));
+        let numbers = numbers.flat_map(|datatype| signature.constructors(datatype)).copied().collect();
+        Machine { program, world, numbers, stack: Vec::new(), most_frames }
     }
 
     pub fn run(&mut self, main: Variable) -> Outcome<'p> {
@@ -79,10 +85,11 @@ impl<'p: 'w, 'w> Machine<'p, 'w> {
             match item {
                 Item::Value(binding) => {
                     let value = self.finish(Step::Evaluate(&binding.value, Env::default()))?;
-                    self.globals.insert(binding.variable, Global::Value(value));
+                    self.world.evaluator.globals.insert(binding.variable, Found::Value(value));
                 }
                 Item::Functions(group) => {
-                    self.globals.extend(group.iter().map(|each| (each.variable, Global::Function(&each.value))));
+                    let functions = group.iter().map(|it| (it.variable, Found::Function(&it.value, Env::default())));
+                    self.world.evaluator.globals.extend(functions);
                 }
                 _ => {}
             }
@@ -120,7 +127,7 @@ impl<'p: 'w, 'w> Machine<'p, 'w> {
 
     fn evaluate(&mut self, expr: &'p Expr, mut env: Env<'p>) -> Outcome<'p, Step<'p>> {
         match expr {
-            Expr::At(_, inner) => Ok(Step::Evaluate(inner, env)),
+            Expr::At(_, inner) | Expr::Lemma(inner) | Expr::Convert(_, inner) => Ok(Step::Evaluate(inner, env)),
             Expr::Variable(variable) => self.look_up(*variable, &env),
             Expr::Literal(literal) => Ok(Step::Return(Value::literal(literal))),
             Expr::Primitive(primitive) => Ok(Step::Return(Value::Primitive(*primitive, Rc::new(Parts(Vec::new()))))),
@@ -155,6 +162,8 @@ impl<'p: 'w, 'w> Machine<'p, 'w> {
             }
             Expr::Raise { exception, .. } => self.after(exception, env, Frame::Raise),
             Expr::Try { body, arms } => self.after(body, env.clone(), Frame::Handler(arms, env)),
+            Expr::Cite(citation) => self.after(&citation.lemma, env.clone(), Frame::Lemma(citation, env)),
+            Expr::Inspect(_) => stuck("a shape outside a lemma"),
         }
     }
 
@@ -163,6 +172,17 @@ impl<'p: 'w, 'w> Machine<'p, 'w> {
             Frame::Argument(argument, env) => self.after(argument, env, Frame::Call(value)),
             Frame::Call(function) => self.call(function, value),
             Frame::Instantiate(index) => self.instantiate(value, index),
+            Frame::Applied(argument) => self.call(value, argument),
+            Frame::Lemma(citation, env) => match &citation.argument {
+                Part::Value(argument) => self.after(argument, env, Frame::Cite(value)),
+                Part::Static(index) => self.resume(Frame::Cite(value), Value::Index(Index::delay(index, &env.atoms))),
+            },
+            Frame::Cite(lemma) if self.world.makes_certificates() => Ok(Step::Return(lemma.cite(value))),
+            Frame::Cite(_) => Ok(Step::Return(Value::Erased)),
+            Frame::Slot(count, function, mut slots) => {
+                slots.push(value);
+                self.tabulate(count, function, slots)
+            }
             Frame::Generalize => Ok(Step::Return(Value::Polymorphic(Rc::new(Parts(vec![value]))))),
             Frame::Let(variable, body, mut env) => {
                 env.bind(variable, value);
@@ -188,18 +208,10 @@ impl<'p: 'w, 'w> Machine<'p, 'w> {
     }
 
     fn look_up(&self, wanted: Variable, env: &Env<'p>) -> Outcome<'p, Step<'p>> {
-        let local = env.locals.tails().find_map(|(local, locals)| match local {
-            Local::Value(variable, value) => (*variable == wanted).then(|| Step::Return(value.clone())),
-            Local::Functions(group, atoms) => {
-                let function = group.iter().find(|function| function.variable == wanted)?;
-                Some(Step::Evaluate(&function.value, Env { locals: locals.clone(), atoms: atoms.clone() }))
-            }
-        });
-        match (local, self.globals.get(&wanted)) {
-            (Some(step), _) => Ok(step),
-            (None, Some(Global::Value(value))) => Ok(Step::Return(value.clone())),
-            (None, Some(Global::Function(function))) => Ok(Step::Evaluate(function, Env::default())),
-            (None, None) => stuck("an unbound variable"),
+        match self.world.evaluator.look_up(wanted, env) {
+            Some(Found::Value(value)) => Ok(Step::Return(value)),
+            Some(Found::Function(function, env)) => Ok(Step::Evaluate(function, env)),
+            None => stuck("an unbound variable"),
         }
     }
 
@@ -209,6 +221,9 @@ impl<'p: 'w, 'w> Machine<'p, 'w> {
                 env.bind(parameter, argument);
                 Ok(Step::Evaluate(body, env))
             }
+            Value::Primitive(Primitive::SlotsTabulate, earlier) if let [Value::Int(count)] = earlier.0[..] => {
+                self.tabulate(count as usize, argument, primitive::room(count)?)
+            }
             Value::Primitive(primitive, earlier) => {
                 let arguments = earlier.0.iter().cloned().chain([argument]).collect();
                 self.world.apply(primitive, arguments).map(Step::Return)
@@ -217,7 +232,17 @@ impl<'p: 'w, 'w> Machine<'p, 'w> {
         }
     }
 
-    fn instantiate(&mut self, general: Value<'p>, index: Index) -> Outcome<'p, Step<'p>> {
+    /// The one primitive that calls a function.
+    fn tabulate(&mut self, count: usize, function: Value<'p>, slots: Vec<Value<'p>>) -> Outcome<'p, Step<'p>> {
+        if slots.len() == count {
+            return Ok(Step::Return(Value::cells(slots)));
+        }
+        let number = slots.len() as u64;
+        self.stack.extend([Frame::Slot(count, function.clone(), slots), Frame::Applied(Value::Nat(number))]);
+        self.instantiate(function, Index::numeral(number))
+    }
+
+    fn instantiate(&mut self, general: Value<'p>, index: Index<'p>) -> Outcome<'p, Step<'p>> {
         match general {
             Value::IndexFunction(atom, body, mut env) => {
                 env.bind_atom(atom, index);
@@ -225,7 +250,8 @@ impl<'p: 'w, 'w> Machine<'p, 'w> {
             }
             Value::Polymorphic(instance) => Ok(Step::Return(instance.0[0].clone())),
             // The other primitives can tell their indices from their arguments.
-            Value::Primitive(Primitive::Certify, _) => self.call(general, Value::Index(index)),
+            Value::Primitive(Primitive::Certify | Primitive::KeyEqual, _) => self.call(general, Value::Index(index)),
+            Value::Deferred(_) | Value::Erased => Ok(Step::Return(general.cite(Value::Index(index)))),
             Value::Primitive(..) => Ok(Step::Return(general)),
             _ => stuck("an instance of something that is not general"),
         }
@@ -242,8 +268,10 @@ impl<'p: 'w, 'w> Machine<'p, 'w> {
         }
         Ok(Step::Return(match (construction.constructor, &construction.values[..]) {
             (None, _) => Value::tuple(construction.values),
-            (Some(ZERO), _) => Value::Nat(0),
-            (Some(SUCC), [_, Value::Nat(number)]) => Value::Nat(primitive::add_nats(*number, 1)?),
+            (Some(zero), []) if self.numbers.contains(&zero) => Value::Nat(0),
+            (Some(successor), [_, Value::Nat(number)]) if self.numbers.contains(&successor) => {
+                Value::Nat(primitive::add_nats(*number, 1)?)
+            }
             (Some(constructor), _) => Value::constructed(constructor, construction.values),
         }))
     }
@@ -272,10 +300,7 @@ impl<'p: 'w, 'w> Machine<'p, 'w> {
     /// Goes on with the first arm, whose patterns and first `passed` guards have matched.
     fn guard(&mut self, passed: usize, mut env: Env<'p>, pending: Match<'p>) -> Outcome<'p, Step<'p>> {
         let arm = &pending.arms[0];
-        // A witness may mention what the latest guard bound, so each guard binds the invented atoms afresh.
-        for (atom, witness) in &arm.witnesses {
-            env.bind_atom(*atom, Index::delay(witness, &env.atoms));
-        }
+        env.bind_witnesses(arm);
         match arm.guards.get(passed) {
             Some((subject, _)) => self.after(subject, env.clone(), Frame::Guard(passed, env, pending)),
             None => Ok(Step::Evaluate(&arm.body, env)),

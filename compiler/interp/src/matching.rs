@@ -1,6 +1,5 @@
 //! Matching a value against a pattern.
 
-use lfml_kernel::builtin::{SUCC, ZERO};
 use lfml_kernel::limits::deep;
 use lfml_kernel::program::{Literal, Part, Pattern};
 use lfml_kernel::term::Atom;
@@ -21,8 +20,11 @@ pub fn matches<'p>(pattern: &Pattern, value: &Value<'p>, env: &mut Env<'p>) -> b
         (Pattern::Literal(Literal::String(wanted)), Value::String(found)) => wanted == found,
         (Pattern::Literal(Literal::Nat(wanted)), Value::Nat(found)) => wanted == found,
         (Pattern::Tuple(patterns), Value::Tuple(parts)) => all_match(patterns, &parts.0, env),
-        (Pattern::Construct(ZERO, _), Value::Nat(number)) => *number == 0,
-        (Pattern::Construct(SUCC, patterns), Value::Nat(number @ 1..)) => {
+        (Pattern::Tuple(patterns) | Pattern::Construct(_, patterns), Value::Deferred(_) | Value::Erased) => {
+            all_match(patterns, &Vec::from_iter((0..patterns.len()).map(|position| value.part(position))), env)
+        }
+        (Pattern::Construct(_, patterns), Value::Nat(number)) if patterns.is_empty() => *number == 0,
+        (Pattern::Construct(_, patterns), Value::Nat(number @ 1..)) => {
             all_match(patterns, &[Value::Index(Index::numeral(number - 1)), Value::Nat(number - 1)], env)
         }
         (Pattern::Construct(wanted, patterns), Value::Constructed(found, parts)) => {
@@ -35,11 +37,10 @@ pub fn matches<'p>(pattern: &Pattern, value: &Value<'p>, env: &mut Env<'p>) -> b
 fn all_match<'p>(patterns: &[Part<Atom, Pattern>], parts: &[Value<'p>], env: &mut Env<'p>) -> bool {
     deep(|| {
         patterns.iter().zip(parts).all(|pair| match pair {
-            (Part::Static(atom), Value::Index(index)) => {
-                env.bind_atom(*atom, index.clone());
+            (Part::Static(atom), part) => {
+                env.bind_atom(*atom, Index::of(part.clone()));
                 true
             }
-            (Part::Static(_), _) => false,
             (Part::Value(pattern), part) => matches(pattern, part, env),
         })
     })

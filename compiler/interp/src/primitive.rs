@@ -11,6 +11,7 @@ use lfml_kernel::primitive::Primitive::{self, *};
 use lfml_kernel::term::{Constant, Term};
 use rustc_hash::FxHashMap;
 
+use crate::evaluator::Evaluator;
 use crate::host::{Host, Stream, reason};
 use crate::index::{Index, Meaning};
 use crate::value::Value::{Bytes, Cells, Char, Int, Nat, String as Text};
@@ -23,23 +24,37 @@ const LEAST_INT: i64 = -(1 << 62);
 const GREATEST_LENGTH: i64 = 1 << 44;
 
 /// What the primitives act on.
-pub struct World<'w> {
-    signature: &'w Signature,
+pub struct World<'p, 'w> {
+    pub evaluator: Evaluator<'p>,
     host: &'w mut dyn Host,
     certificates: Option<&'w mut Certificates>,
     arities: FxHashMap<Primitive, usize>,
+    keys: i64,
 }
 
-impl<'w> World<'w> {
-    pub fn new(signature: &'w Signature, host: &'w mut dyn Host, certificates: Option<&'w mut Certificates>) -> Self {
-        // `Certify` also takes the type of its proof.
-        let arities =
-            Primitive::ALL.map(|primitive| (primitive, primitive.arity() + usize::from(primitive == Certify)));
-        World { signature, host, certificates, arities: arities.into_iter().collect() }
+impl<'p, 'w> World<'p, 'w> {
+    pub fn new(signature: &'p Signature, host: &'w mut dyn Host, certificates: Option<&'w mut Certificates>) -> Self {
+        let indices = |primitive| match primitive {
+            Certify => 1,
+            KeyEqual => 3,
+            _ => 0,
+        };
+        let arities = Primitive::ALL.map(|primitive| (primitive, primitive.arity() + indices(primitive)));
+        World {
+            evaluator: Evaluator::new(signature),
+            host,
+            certificates,
+            arities: arities.into_iter().collect(),
+            keys: 0,
+        }
+    }
+
+    pub fn makes_certificates(&self) -> bool {
+        self.certificates.is_some()
     }
 
     /// Runs the primitive if it has all of its arguments.
-    pub fn apply<'p>(&mut self, primitive: Primitive, arguments: Vec<Value<'p>>) -> Outcome<'p> {
+    pub fn apply(&mut self, primitive: Primitive, arguments: Vec<Value<'p>>) -> Outcome<'p> {
         if arguments.len() < self.arities[&primitive] {
             return Ok(Value::Primitive(primitive, Rc::new(Parts(arguments))));
         }
@@ -48,7 +63,19 @@ impl<'w> World<'w> {
             (CharCode, [Char(byte)]) => Ok(Int(i64::from(*byte))),
             (CharOfCode, [Int(code)]) => u8::try_from(*code).map(Char).or(raise(CHR)),
             (ExceptionName, [Value::Constructed(exception, _)]) => Ok(text(self.name(*exception))),
-            (Certify, [Value::Index(family), Value::Tuple(proof)]) => self.certify(family, &proof.0),
+            (Certify, [Value::Index(family), proof]) => self.certify(family, &Index::of(proof.part(0))),
+            (KeyFresh, _) => {
+                self.keys += 1;
+                Ok(Int(self.keys - 1))
+            }
+            (KeyNumber, [key]) => Ok(key.clone()),
+            (KeyEqual, [family, object, _, Int(one), Int(other)]) => {
+                Ok(option((one == other).then(|| Value::constructed(REFL, [family.clone(), object.clone()]))))
+            }
+            (NatMultiply, _) => on_nats(primitive, &arguments),
+            (SlotsLength, _) => on_cells(ArrayLength, &arguments),
+            (SlotsGet, [slots, Nat(at)]) => on_cells(ArrayGet, &[slots.clone(), Int(*at as i64)]),
+            (SlotsSet, [slots, Nat(at), item]) => on_cells(ArraySet, &[slots.clone(), Int(*at as i64), item.clone()]),
             _ if (StringSize..=BytesCopyString).contains(&primitive) => on_bytes(primitive, &arguments),
             _ if (RefMake..=ArraySet).contains(&primitive) => on_cells(primitive, &arguments),
             _ if (NatToInt..=NatCompare).contains(&primitive) => on_nats(primitive, &arguments),
@@ -57,7 +84,7 @@ impl<'w> World<'w> {
     }
 
     fn name(&self, exception: Constant) -> &str {
-        self.signature.get(exception).map_or("", |entry| &entry.name)
+        self.evaluator.signature.get(exception).map_or("", |entry| &entry.name)
     }
 
     pub fn describe(&self, exception: &Value) -> String {
@@ -68,15 +95,16 @@ impl<'w> World<'w> {
         }
     }
 
-    fn certify<'p>(&mut self, family: &Index, proof: &[Value]) -> Outcome<'p> {
-        let [Value::Index(proof)] = proof else { return ill_typed() };
+    fn certify(&mut self, family: &Index<'p>, proof: &Index<'p>) -> Outcome<'p> {
         if let Some(certificates) = &mut self.certificates {
-            certificates.add(family, proof).map_err(|reason| Stop::Failed(Failure::Certificate(reason)))?;
+            certificates
+                .add(&self.evaluator, family, proof)
+                .map_err(|reason| Stop::Failed(Failure::Certificate(reason)))?;
         }
         Ok(Value::unit())
     }
 
-    fn on_host<'p>(&mut self, primitive: Primitive, arguments: &[Value<'p>]) -> Outcome<'p> {
+    fn on_host(&mut self, primitive: Primitive, arguments: &[Value<'p>]) -> Outcome<'p> {
         let stream = |number: &i64| if *number == 2 { Stream::Error } else { Stream::Output };
         let done = |()| Value::unit();
         match (primitive, arguments) {
@@ -196,6 +224,10 @@ fn on_nats<'p>(primitive: Primitive, arguments: &[Value<'p>]) -> Outcome<'p> {
             Ok(option((m == n).then(|| Value::constructed(REFL, [family, index(m)]))))
         }
         (NatAdd, &[Nat(m), Nat(n)]) => add_nats(m, n).map(|k| Value::tuple([index(k), sum(m, n), Nat(k)])),
+        (NatMultiply, &[Nat(m), Nat(n)]) => match m.checked_mul(n).filter(|k| *k <= GREATEST_INT as u64) {
+            Some(k) => Ok(Value::tuple([index(k), Value::tuple([Value::Index(Index::product(m, n))]), Nat(k)])),
+            None => raise(OVERFLOW),
+        },
         (NatCompare, &[Nat(m), Nat(k)]) if m <= k => Ok(comparison(AT_MOST, m, k, m, k - m)),
         (NatCompare, &[Nat(m), Nat(k)]) => Ok(comparison(EXCEEDS, m, k, k + 1, m - k - 1)),
         _ => ill_typed(),
@@ -242,12 +274,18 @@ fn place<'p>(at: i64, length: usize) -> Outcome<'p, usize> {
 }
 
 fn filled<'p, T: Clone>(count: i64, item: T) -> Outcome<'p, Vec<T>> {
+    let mut items = room(count)?;
+    items.resize(count as usize, item);
+    Ok(items)
+}
+
+/// An empty vector that can take so many items.
+pub fn room<'p, T>(count: i64) -> Outcome<'p, Vec<T>> {
     if !(0..=GREATEST_LENGTH).contains(&count) {
         return raise(SIZE);
     }
     let mut items = Vec::new();
     lfml_system::may_fail(|| items.try_reserve_exact(count as usize))
         .map_err(|_| Stop::Failed(Failure::OutOfMemory))?;
-    items.resize(count as usize, item);
     Ok(items)
 }

@@ -24,6 +24,10 @@ impl<T> Chain<T> {
         chains.filter_map(|chain| Some((chain.0.as_ref()?.item.as_ref()?, chain)))
     }
 
+    pub fn address(&self) -> Option<usize> {
+        self.0.as_ref().map(|link| Rc::as_ptr(link) as usize)
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &T> {
         self.tails().map(|(item, _)| item)
     }

@@ -51,6 +51,11 @@ impl Printer {
         ascribed.is_some_and(|positions| positions.contains(&position))
     }
 
+    /// How many arguments of this head are left out.
+    pub fn implicit(&self, head: &Term) -> usize {
+        self.notation(head).implicit
+    }
+
     pub fn unused_name(&self, stem: &str, number: usize) -> String {
         let mut name = format!("{stem}{number}");
         while self.constants.contains_key(&*name) {

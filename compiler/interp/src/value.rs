@@ -7,11 +7,12 @@ use std::rc::Rc;
 use lfml_kernel::builtin::{FALSE, TRUE};
 use lfml_kernel::limits::deep;
 use lfml_kernel::primitive::Primitive;
-use lfml_kernel::program::{Binding, Expr, Literal, Variable};
+use lfml_kernel::program::{Arm, Binding, Expr, Literal, Variable};
 use lfml_kernel::term::{Atom, Constant};
 
 use crate::Failure;
 use crate::index::{Atoms, Index};
+use crate::lemma::Deferred;
 use crate::scope::Chain;
 
 #[derive(Clone)]
@@ -19,12 +20,13 @@ pub enum Value<'p> {
     Int(i64),
     Char(u8),
     String(Rc<[u8]>),
+    /// A `Nat`, or a value of a datatype that is a copy of it.
     Nat(u64),
     Bytes(Rc<RefCell<Vec<u8>>>),
     /// An array, or a reference as an array of one.
     Cells(Rc<RefCell<Parts<'p>>>),
     /// A static part of a tuple or of a constructor's arguments.
-    Index(Index),
+    Index(Index<'p>),
     Tuple(Rc<Parts<'p>>),
     Constructed(Constant, Rc<Parts<'p>>),
     Function(Variable, &'p Expr, Env<'p>),
@@ -34,6 +36,10 @@ pub enum Value<'p> {
     Polymorphic(Rc<Parts<'p>>),
     /// With the arguments that it has been given so far.
     Primitive(Primitive, Rc<Parts<'p>>),
+    /// The result of a lemma, when certificates may need it.
+    Deferred(Rc<Deferred<'p>>),
+    /// The result of a lemma, or a part of that, when nothing will look at it.
+    Erased,
 }
 
 /// Values that are dropped with enough stack, however deeply they nest.
@@ -79,13 +85,13 @@ impl<'p> Value<'p> {
 #[derive(Clone, Default)]
 pub struct Env<'p> {
     pub locals: Chain<Local<'p>>,
-    pub atoms: Atoms,
+    pub atoms: Atoms<'p>,
 }
 
 pub enum Local<'p> {
     Value(Variable, Value<'p>),
     /// Each use makes the closure anew, so that recursion needs no cycle.
-    Functions(&'p [Binding], Atoms),
+    Functions(&'p [Binding], Atoms<'p>),
 }
 
 impl<'p> Env<'p> {
@@ -93,8 +99,15 @@ impl<'p> Env<'p> {
         self.locals = self.locals.with(Local::Value(variable, value));
     }
 
-    pub fn bind_atom(&mut self, atom: Atom, index: Index) {
+    pub fn bind_atom(&mut self, atom: Atom, index: Index<'p>) {
         self.atoms = self.atoms.with((atom, index));
+    }
+
+    /// A witness may mention what the latest guard bound, so each guard binds the invented atoms afresh.
+    pub fn bind_witnesses(&mut self, arm: &Arm) {
+        for (atom, witness) in &arm.witnesses {
+            self.bind_atom(*atom, Index::delay(witness, &self.atoms));
+        }
     }
 }
 

@@ -46,14 +46,27 @@ pub const SIZE: Constant = Constant(30);
 pub const CHR: Constant = Constant(31);
 pub const IO: Constant = Constant(32);
 pub const FAIL: Constant = Constant(33);
+pub const TIMES: Constant = Constant(34);
+/// `{N} times z N z`
+pub const TIMES_Z: Constant = Constant(35);
+/// `{M} {N} {K} {L} times M N K -> plus N K L -> times (s M) N L`
+pub const TIMES_S: Constant = Constant(36);
+/// `Type -> Type`: the total functions of a function type.
+pub const LEMMA: Constant = Constant(37);
+/// `{A : type} [A] -> Type`: an object, as a lemma matches on it.
+pub const SHAPE: Constant = Constant(38);
+/// `{A : type} [A] -> Type`: an integer that stands for one object only.
+pub const KEY: Constant = Constant(39);
+/// `([nat] -> Type) -> Type`: an array whose slot I has the type `'p [I]`.
+pub const SLOTS: Constant = Constant(40);
 /// The number of built-in constants.
-pub const COUNT: u32 = 34;
+pub const COUNT: u32 = 41;
 
 /// Their declarations, in order. An ML type without a definition is allowed only here.
 pub(crate) fn items() -> Vec<Item> {
     use build::*;
     let [nat, z, exn, bool] = &[NAT, Z, EXN, BOOL].map(Term::constant);
-    let ([a, m, n, k], lf, ml) = (&variables(), &Term::sort(Sort::Lf), &Term::sort(Sort::Ml));
+    let ([a, m, n, k, l], lf, ml) = (&variables(), &Term::sort(Sort::Lf), &Term::sort(Sort::Ml));
     let pi = |types: &[&Term]| chain(types, |domain, range| Term::bind(Binder::Pi, "_", domain, range));
     let (s, plus) = (|n: &Term| applied(S, &[n]), |m: &Term, n: &Term, k: &Term| applied(PLUS, &[m, n, k]));
     let (number, option) = (|n: &Term| applied(NAT_TYPE, &[n]), &applied(OPTION, &[a]));
@@ -70,6 +83,10 @@ pub(crate) fn items() -> Vec<Item> {
     };
     let plus_z = over_numbers(Binder::Pi, &[n], plus(z, n, n));
     let plus_s = over_numbers(Binder::Pi, &[m, n, k], pi(&[&plus(m, n, k), &plus(&s(m), n, &s(k))]));
+    let times = |m: &Term, n: &Term, k: &Term| applied(TIMES, &[m, n, k]);
+    let times_z = over_numbers(Binder::Pi, &[n], times(z, n, z));
+    let times_s = over_numbers(Binder::Pi, &[m, n, k, l], pi(&[&times(m, n, k), &plus(n, k, l), &times(&s(m), n, l)]));
+    let of_object = over_family(Binder::Pi, a, pi(&[a, ml]));
     let succ = over_numbers(Binder::Forall, &[n], function(&[&number(n), &number(&s(n))]));
     let refl = over_family(Binder::Forall, a, over(Binder::Forall, "X", n, a, applied(EQ, &[a, n, n])));
     let (none, some) = (over_type(a, option.clone()), over_type(a, function(&[a, option])));
@@ -88,6 +105,9 @@ pub(crate) fn items() -> Vec<Item> {
     let plain = ["Overflow", "Div", "Subscript", "Size", "Chr"].map(|name| (name, exn.clone()));
     let exceptions = plain.into_iter().chain([("Io", with_message.clone()), ("Fail", with_message)]);
     items.extend(exceptions.map(constructor).map(Item::Exception));
+    items.extend([("times", pi(&[nat, nat, nat, lf])), ("times_z", times_z), ("times_s", times_s)].map(constant));
+    items.extend([("Core.Lemma", pi(&[ml, ml])), ("Core.Shape", of_object.clone())].map(constant));
+    items.extend([("Key.Key", of_object), ("Slots.Slots", pi(&[&pi(&[nat, ml]), ml]))].map(constant));
     items.push(Item::CloseFamilies);
     items
 }
@@ -97,10 +117,10 @@ pub(crate) mod build {
     use super::NAT;
     use crate::term::{Atom, Binder, Constant, Sort, Term};
 
-    const NAMES: [&str; 4] = ["A", "M", "N", "K"];
+    const NAMES: [&str; 5] = ["A", "M", "N", "K", "L"];
 
-    pub fn variables() -> [Term; 4] {
-        [0, 1, 2, 3].map(|number| Term::atom(Atom(number)))
+    pub fn variables() -> [Term; 5] {
+        [0, 1, 2, 3, 4].map(|number| Term::atom(Atom(number)))
     }
 
     pub fn applied(head: Constant, arguments: &[&Term]) -> Term {

@@ -93,6 +93,9 @@ impl Checker {
         self.before.truncate(count);
         self.signature.entries.truncate(constants);
         self.signature.closed = closed;
+        for producers in self.signature.producers.values_mut() {
+            producers.truncate(producers.partition_point(|constant| (constant.0 as usize) < constants));
+        }
         self.memory = Memory::default();
         for item in self.items.drain(count..) {
             match item {

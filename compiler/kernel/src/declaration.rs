@@ -28,10 +28,12 @@ impl Signature {
             (Some(Sort::Ml), Some(_)) => Role::Abbreviation,
             (Some(Sort::Ml), None) => Role::AbstractType,
         };
+        let mut families = Vec::new();
         match (definition, &role) {
             (Some(definition), _) => context.check(definition, classifier)?,
             (None, Role::Object) => {
-                let closed = produced_families(self, classifier)?.into_iter().find(|family| self.is_closed(*family));
+                families = produced_families(self, classifier)?;
+                let closed = families.iter().copied().find(|family| self.is_closed(*family));
                 closed.map_or(Ok(()), |family| Err(Problem::ClosedFamily(family)))?;
             }
             (None, Role::AbstractType) => {
@@ -40,7 +42,10 @@ impl Signature {
             (None, _) => {}
         }
         let definition = definition.map(|term| (term.clone(), self.height(term, memory) + 1));
-        self.push(name, classifier, definition, role)
+        let constant = self.next_constant();
+        self.push(name, classifier, definition, role)?;
+        families.into_iter().for_each(|family| self.producers.entry(family).or_default().push(constant));
+        Ok(())
     }
 
     /// The greatest height of a constant in the term, and at least that of a numeral.

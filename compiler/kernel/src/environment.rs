@@ -6,6 +6,7 @@ use crate::checker::Report;
 use crate::context::Context;
 use crate::error::{Problem, Result, require};
 use crate::formation::Memory;
+use crate::lemma::{Path, Sizes};
 use crate::limits::deep;
 use crate::program::Variable;
 use crate::refinement::{Outcome, Refinement};
@@ -51,6 +52,12 @@ pub(crate) struct Environment<'a> {
     pub report: Report,
     /// What each invented atom in scope stands for, oldest first.
     pub witnesses: Vec<(Atom, Term)>,
+    /// Present inside a lemma.
+    pub lemma: Option<Sizes>,
+    /// The recursive calls so far in the groups of lemmas that are being defined.
+    pub calls: Vec<Path>,
+    /// How many places the parameters of lemmas have had.
+    pub places: usize,
 }
 
 /// One of the [`Refinement`]'s steps, given a scope and a source of names.
@@ -74,6 +81,9 @@ impl<'a> Environment<'a> {
             reserved: Atom::RESERVED.0,
             report: Report::default(),
             witnesses: Vec::new(),
+            lemma: None,
+            calls: Vec::new(),
+            places: 0,
         }
     }
 
@@ -88,6 +98,7 @@ impl<'a> Environment<'a> {
     pub fn scoped<T>(&mut self, inside: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let (trail, memory, reserved) = (self.trail.len(), self.memory.mark(), self.reserved);
         let (refinement, witnesses) = (self.statics.refinement.clone(), self.witnesses.len());
+        let lemma = self.lemma.clone();
         let result = deep(|| inside(self));
         for bound in self.trail.drain(trail..) {
             match bound {
@@ -97,7 +108,7 @@ impl<'a> Environment<'a> {
         }
         self.memory.forget_since(memory);
         self.witnesses.truncate(witnesses);
-        (self.statics.refinement, self.reserved) = (refinement, reserved);
+        (self.statics.refinement, self.reserved, self.lemma) = (refinement, reserved, lemma);
         result
     }
 

@@ -31,6 +31,14 @@ pub enum Problem {
     ClosedFamily(Constant),
     /// Some missing cases, each with a pattern for every scrutinee. Their atoms mean nothing.
     NotExhaustive(Vec<Vec<Pattern>>),
+    /// A lemma would take, hold or give a value of this type.
+    NotAProposition(Term),
+    /// A lemma would take apart an object that this constant may have produced, as a component of a pair.
+    ThroughProduct(Constant),
+    /// A lemma uses this one of its own group, and does not apply it.
+    NotCited(Variable),
+    /// These calls of lemmas, in this order, form a cycle that does not descend.
+    MayLoop(Vec<Location>),
     /// One of the bounds in [`crate::limits`] was reached.
     Limit,
 }

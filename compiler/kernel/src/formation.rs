@@ -114,7 +114,7 @@ impl Context<'_> {
         Err(Problem::Mismatch { expected: expected.clone(), found: found.clone() }.into())
     }
 
-    fn infer(&mut self, term: &Term) -> Result<Term> {
+    pub fn infer(&mut self, term: &Term) -> Result<Term> {
         require(term.kind_sort().is_none(), "a kind cannot stand here", term)?;
         self.once(term, |this| this.infer_form(term))
     }

@@ -15,7 +15,7 @@
 //!
 //! To read it, go from terms (`term`, `substitute`) to their reduction and equality (`context`, `equality`), their
 //! typing (`formation`, `declaration`), what a match teaches (`refinement`, `solver`), and then expressions
-//! (`environment`, `expression`, `pattern`, `coverage`).
+//! (`environment`, `expression`, `pattern`, `coverage`), and last `lemma`.
 
 #![forbid(unsafe_code)]
 
@@ -29,6 +29,7 @@ mod equality;
 mod error;
 mod expression;
 mod formation;
+mod lemma;
 pub mod limits;
 mod pattern;
 pub mod primitive;
@@ -44,5 +45,6 @@ pub use context::{classifier_of, equal, whnf};
 pub use declaration::produced_families;
 pub use error::{Error, Problem, Result};
 pub use expression::is_value;
+pub use lemma::{is_lemma, require_proposition};
 pub use refinement::{Equation, Opened, Outcome, Refined, Refinement, open_constructor};
 pub use signature::{Scope, Signature};

@@ -9,6 +9,9 @@ pub const WORK_LIMIT: u64 = 30_000_000;
 /// Cases examined in the coverage of one match.
 pub const COVERAGE_LIMIT: u64 = 2_000_000;
 
+/// How many components of a lemma's parameters, and how many parts of one object, may show that a call descends.
+pub const PARTS_COMPARED: usize = 256;
+
 /// What a step costs when it holds on to stack and to an entry in a table, so that the work limit bounds memory too.
 pub(crate) const REMEMBERED_STEP: u64 = 16;
 

@@ -6,6 +6,7 @@ use crate::coverage::check_coverage;
 use crate::environment::Environment;
 use crate::error::{Result, malformed, require};
 use crate::expression::{PARTS, Telescope, literal_type};
+use crate::lemma::Known;
 use crate::limits::deep;
 use crate::program::{Arm, Literal, Part, Pattern};
 use crate::term::{Atom, Term};
@@ -15,10 +16,20 @@ type Names<'a> = dyn Iterator<Item = Atom> + 'a;
 
 impl Environment<'_> {
     /// Checks each arm against `result`, deletes the refuted ones, and checks the coverage of the rest.
-    pub fn check_arms(&mut self, types: &[Term], arms: &mut Vec<Arm>, result: &Term, exhaustive: bool) -> Result<()> {
+    pub fn check_arms(
+        &mut self,
+        types: &[Term],
+        known: &[Known],
+        arms: &mut Vec<Arm>,
+        result: &Term,
+        exhaustive: bool,
+    ) -> Result<()> {
         for mut arm in std::mem::take(arms) {
             let location = arm.location;
-            if self.scoped(|inside| inside.check_arm(types, &mut arm, result)).map_err(|error| error.at(location))? {
+            if self
+                .scoped(|inside| inside.check_arm(types, known, &mut arm, result))
+                .map_err(|error| error.at(location))?
+            {
                 arms.push(arm);
             } else {
                 self.report.refuted.push(location);
@@ -30,7 +41,7 @@ impl Environment<'_> {
     }
 
     /// False if the arm is refuted.
-    fn check_arm(&mut self, types: &[Term], arm: &mut Arm, result: &Term) -> Result<bool> {
+    fn check_arm(&mut self, types: &[Term], known: &[Known], arm: &mut Arm, result: &Term) -> Result<bool> {
         require(arm.patterns.len() == types.len(), "an arm needs one pattern for each scrutinee", None)?;
         let distinct = arm.invented.iter().collect::<FxHashSet<_>>().len() == arm.invented.len();
         require(distinct, "the names for invented variables must be distinct", None)?;
@@ -39,6 +50,9 @@ impl Environment<'_> {
             if !self.check_pattern(pattern, ty, names)? {
                 return Ok(false);
             }
+        }
+        if let Some(sizes) = &mut self.lemma {
+            arm.patterns.iter().zip(known).for_each(|(pattern, known)| sizes.learn(pattern, known));
         }
         for (guard, pattern) in &mut arm.guards {
             let ty = self.infer(guard)?;
@@ -61,10 +75,14 @@ impl Environment<'_> {
             Pattern::Literal(literal) => self.match_literal(literal, ty, names),
             Pattern::Tuple(parts) => {
                 let row = self.terms().whnf(ty)?;
-                let (_, fields) = self.bind_parts(Telescope::of_row(&row)?, parts)?;
+                let (_, fields) = self.bind_parts(Telescope::of_row(&row, self.lemma.is_some())?, parts)?;
                 self.check_fields(&fields, names)
             }
             Pattern::Construct(constructor, parts) => {
+                if !self.signature.entry(*constructor)?.role.is_constructor() {
+                    let is_head = self.shape_constructors(ty)?.contains(constructor);
+                    require(is_head, "this constant builds no object of that family", &Term::constant(*constructor))?;
+                }
                 let (atoms, fields) = self.bind_parts(Telescope::of_constructor(self, *constructor)?, parts)?;
                 let possible = self.refine(names, |refinement, scope, fresh| {
                     refinement.match_constructor(scope, *constructor, &atoms, ty, fresh)

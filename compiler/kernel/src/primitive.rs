@@ -1,7 +1,7 @@
 //! The operations that LF/ML cannot define for itself.
 
 use crate::builtin::{self, build::*};
-use crate::term::{Binder, Form, Term};
+use crate::term::{Binder, Form, Sort, Term};
 
 /// `Int` has 63 bits and `Char` 8. An operation raises `Subscript` out of range, and `Size` for an impossible length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -107,17 +107,34 @@ pub enum Primitive {
     Environment,
     /// `forall 'a. Int -> 'a`
     Exit,
+    /// `forall {M : nat} {N : nat}. Nat [M] -> Nat [N] -> {K : nat} * [times M N K] * Nat [K]`; raises `Overflow`.
+    NatMultiply,
+    /// `forall {A : type} {X : A}. Unit -> Key [X]`: the next integer, from 0.
+    KeyFresh,
+    /// `forall {A : type} {X : A}. Key [X] -> Int`
+    KeyNumber,
+    /// `forall {A : type} {X : A} {Y : A}. Key [X] -> Key [Y] -> Option (Eq [X] [Y])`
+    KeyEqual,
+    /// `forall 'p. Int -> (forall {N : nat}. Nat [N] -> 'p [N]) -> Slots 'p`
+    SlotsTabulate,
+    /// `forall 'p. Slots 'p -> Int`
+    SlotsLength,
+    /// `forall 'p {N : nat}. Slots 'p -> Nat [N] -> 'p [N]`
+    SlotsGet,
+    /// `forall 'p {N : nat}. Slots 'p -> Nat [N] -> 'p [N] -> Unit`
+    SlotsSet,
 }
 
 impl Primitive {
     #[rustfmt::skip]
-    pub const ALL: [Primitive; 53] = { use Primitive::*; [
+    pub const ALL: [Primitive; 61] = { use Primitive::*; [
         IntAdd, IntSubtract, IntMultiply, IntDivide, IntModulo, IntAnd, IntOr, IntXor, IntShiftLeft, IntShiftRight,
         IntMix, IntEqual, IntLess, CharCode, CharOfCode, StringSize, StringGet, StringSlice, StringAppend,
         StringEqual, StringCompare, BytesMake, BytesLength, BytesGet, BytesSet, BytesSlice, BytesCopy,
         BytesCopyString, RefMake, RefGet, RefSet, ArrayMake, ArrayEmpty, ArrayLength, ArrayGet, ArraySet,
         ExceptionName, NatToInt, NatOfInt, NatEqual, NatAdd, NatCompare, Certify, Write, WriteChar, Flush, ReadFile,
-        ReadInput, WriteFile, ArgumentCount, Argument, Environment, Exit,
+        ReadInput, WriteFile, ArgumentCount, Argument, Environment, Exit, NatMultiply, KeyFresh, KeyNumber, KeyEqual,
+        SlotsTabulate, SlotsLength, SlotsGet, SlotsSet,
     ] };
 
     /// The variant's name in lower camel case.
@@ -142,10 +159,18 @@ impl Primitive {
         use Primitive::*;
         use builtin::{ARRAY, BOOL, BYTES, CHAR, COMPARISON, EQ, EXN, INT, NAT, NAT_TYPE, OPTION, PLUS, REF, STRING};
         let [int, char, string, bytes, bool, nat] = &[INT, CHAR, STRING, BYTES, BOOL, NAT].map(Term::constant);
-        let ([a, m, n, k], unit) = (&variables(), &Term::end());
+        let ([a, m, n, k, _], unit) = (&variables(), &Term::end());
         let (cell, array) = (&applied(REF, &[a]), &applied(ARRAY, &[a]));
         let [nat_m, nat_n, nat_k] = &[m, n, k].map(|number| applied(NAT_TYPE, &[number]));
         let generic = |types: &[&Term]| over_type(a, function(types));
+        let (key, slots) = (|object| applied(builtin::KEY, &[a, object]), &applied(builtin::SLOTS, &[a]));
+        let keyed = |objects: &[(&str, &Term)], types: &[&Term]| {
+            let bind = |body, (name, object): &(&str, &Term)| over(Binder::Forall, name, object, a, body);
+            over_family(Binder::Forall, a, objects.iter().rfold(function(types), bind))
+        };
+        let (slot, by_number) = (&Term::apply(a.clone(), [n.clone()]), |ty| over_numbers(Binder::Forall, &[n], ty));
+        let slotted =
+            |ty| over(Binder::Forall, "'p", a, &Term::bind(Binder::Pi, "_", nat.clone(), Term::sort(Sort::Ml)), ty);
         match self {
             IntAdd | IntSubtract | IntMultiply | IntDivide | IntModulo => function(&[int, int, int]),
             IntAnd | IntOr | IntXor | IntShiftLeft | IntShiftRight | IntMix => function(&[int, int, int]),
@@ -180,9 +205,10 @@ impl Primitive {
                 let evidence = applied(OPTION, &[&applied(EQ, &[nat, m, n])]);
                 over_numbers(Binder::Forall, &[m, n], function(&[nat_m, nat_n, &evidence]))
             }
-            NatAdd => {
-                let sum = over_numbers(Binder::Exists, &[k], row(&[&Term::proof(applied(PLUS, &[m, n, k])), nat_k]));
-                over_numbers(Binder::Forall, &[m, n], function(&[nat_m, nat_n, &sum]))
+            NatAdd | NatMultiply => {
+                let proof = Term::proof(applied(if self == NatAdd { PLUS } else { builtin::TIMES }, &[m, n, k]));
+                let result = over_numbers(Binder::Exists, &[k], row(&[&proof, nat_k]));
+                over_numbers(Binder::Forall, &[m, n], function(&[nat_m, nat_n, &result]))
             }
             NatCompare => {
                 over_numbers(Binder::Forall, &[m, k], function(&[nat_m, nat_k, &applied(COMPARISON, &[m, k])]))
@@ -198,6 +224,15 @@ impl Primitive {
             Argument => function(&[int, string]),
             Environment => function(&[string, &applied(OPTION, &[string])]),
             Exit => generic(&[int, a]),
+            KeyFresh => keyed(&[("X", m)], &[unit, &key(m)]),
+            KeyNumber => keyed(&[("X", m)], &[&key(m), int]),
+            KeyEqual => {
+                keyed(&[("X", m), ("Y", n)], &[&key(m), &key(n), &applied(OPTION, &[&applied(EQ, &[a, m, n])])])
+            }
+            SlotsTabulate => slotted(function(&[int, &by_number(function(&[nat_n, slot])), slots])),
+            SlotsLength => slotted(function(&[slots, int])),
+            SlotsGet => slotted(by_number(function(&[slots, nat_n, slot]))),
+            SlotsSet => slotted(by_number(function(&[slots, nat_n, slot, unit]))),
         }
     }
 }

@@ -116,7 +116,8 @@ pub enum Expr {
     /// One part for each `forall`, `{X : A}` and `->` in the constructor's type.
     Construct(Constant, Vec<Part<Term, Expr>>),
     Let(Box<Binding>, Box<Expr>),
-    /// Mutually recursive functions: under any `Generalize`, each is a `Lambda` or an `IndexLambda`.
+    /// Mutually recursive functions: under any `Generalize`, each is a `Lambda` or an `IndexLambda`, or each
+    /// is a `Lemma`.
     LetFunctions(Vec<Binding>, Box<Expr>),
     /// Evaluates the scrutinees in order and takes the first arm that matches. The arms are exhaustive.
     Case {
@@ -133,6 +134,23 @@ pub enum Expr {
         body: Box<Expr>,
         arms: Vec<Arm>,
     },
+    /// Holds a `Lambda` or an `IndexLambda`, and has the type `Lemma t` where that has the type `t`.
+    Lemma(Box<Expr>),
+    Cite(Box<Citation>),
+    /// The shape of an object. It stands only as a scrutinee, and only in a lemma.
+    Inspect(Term),
+    /// The same number in this datatype. Both it and the operand's are [numbers](crate::Signature::is_number).
+    Convert(Constant, Box<Expr>),
+}
+
+/// The application of a lemma. Ordinary code evaluates the lemma and then the argument, and runs neither.
+#[derive(Clone, Debug)]
+pub struct Citation {
+    pub location: Location,
+    pub lemma: Expr,
+    pub argument: Part<Term, Expr>,
+    /// The kernel fills this in, for erasure: the type of the result, as a closed row of such rows.
+    pub outline: Term,
 }
 
 /// Patterns are checked and matched left to right and outside in, and then the guards in order.
@@ -159,9 +177,10 @@ pub enum Pattern {
     /// `x as p`; a plain variable is `x as _`.
     Bind(Variable, Box<Pattern>),
     Literal(Literal),
-    /// One part for each component of the row.
+    /// One part for each component of the row. In a lemma, a pattern for its shape follows each static part.
     Tuple(Vec<Part<Atom, Pattern>>),
     /// One part for each `forall`, `{X : A}` and `->` in the constructor's type. An atom that stands for one of the
-    /// datatype's type parameters is defined as the scrutinee's argument.
+    /// datatype's type parameters is defined as the scrutinee's argument. For a shape, the constant is LF's, and has a
+    /// static part and a pattern for each of its arguments.
     Construct(Constant, Vec<Part<Atom, Pattern>>),
 }

@@ -147,7 +147,8 @@ impl Refinement {
         scrutinee: &Term,
         fresh: &mut dyn FnMut() -> Atom,
     ) -> Result<Outcome> {
-        let (mut rest, mut count) = (&scope.signature().entry(constructor)?.classifier, 0);
+        let ty = scope.signature().constructor_type(constructor)?;
+        let (mut rest, mut count) = (&ty, 0);
         while let Form::Bind { binder: Binder::Forall | Binder::IndexFunction, body: next, .. } | Form::Arrow(_, next) =
             rest.form()
         {

@@ -1,7 +1,10 @@
 //! The constants declared so far.
 
+use rustc_hash::FxHashMap;
+
+use crate::builtin::{NAT, S, Z};
 use crate::error::{Problem, Result};
-use crate::term::{Atom, Constant, Name, Term};
+use crate::term::{Atom, Binder, Constant, Name, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -45,6 +48,8 @@ pub struct Signature {
     pub(crate) entries: Vec<Entry>,
     /// The families among the first so many constants are closed.
     pub(crate) closed: usize,
+    /// For each family, the constants without a definition that give objects of it, in order.
+    pub(crate) producers: FxHashMap<Constant, Vec<Constant>>,
 }
 
 impl Signature {
@@ -77,6 +82,16 @@ impl Signature {
             Some(Entry { role: Role::Datatype { constructors }, .. }) => constructors,
             _ => &[],
         }
+    }
+
+    /// Whether it is a copy of `Nat`: its constructors are a zero and a successor, with the types that those have.
+    pub fn is_number(&self, datatype: Constant) -> bool {
+        let [zero, successor] = self.constructors(datatype) else { return false };
+        let (apply, n) = (|head, argument| Term::apply(Term::constant(head), [argument]), Term::bound(0));
+        let step = Term::arrow(apply(datatype, n.clone()), apply(datatype, apply(S, n)));
+        let has = |constructor: &Constant, ty| self.get(*constructor).is_some_and(|entry| entry.classifier == ty);
+        has(zero, apply(datatype, Term::constant(Z)))
+            && has(successor, Term::bind(Binder::Forall, "N", Term::constant(NAT), step))
     }
 }
 

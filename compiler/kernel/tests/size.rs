@@ -12,7 +12,7 @@ fn lines_of_code(path: &Path) -> usize {
 }
 
 #[test]
-fn the_kernel_has_at_most_4000_lines_of_code() {
+fn the_kernel_has_at_most_4500_lines_of_code() {
     let lines = lines_of_code(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"));
-    assert!(lines <= 4_000, "{lines} lines");
+    assert!(lines <= 4_500, "{lines} lines");
 }

@@ -71,10 +71,6 @@ impl Outline<'_> {
             Form::Lf(declarations) => self.signature(declarations),
             Form::Datatypes(datatypes) => datatypes.iter().map(|datatype| self.datatype(datatype)).collect(),
             Form::Type { name, .. } => vec![whole(SymbolKind::INTERFACE, name)],
-            Form::Record { name, fields, .. } => {
-                let fields = fields.iter().map(|field| self.symbol(SymbolKind::FIELD, &field.name, field.name.span));
-                vec![DocumentSymbol { children: Some(fields.collect()), ..whole(SymbolKind::STRUCT, name) }]
-            }
             Form::Exception { name, .. } => vec![whole(SymbolKind::CONSTRUCTOR, name)],
             Form::Functions(functions) => {
                 functions.iter().map(|each| self.symbol(SymbolKind::FUNCTION, &each.name, each.span)).collect()
@@ -88,6 +84,11 @@ impl Outline<'_> {
     }
 
     fn datatype(&self, datatype: &ml::Datatype) -> DocumentSymbol {
+        if let Some(fields) = &datatype.fields {
+            let fields = fields.iter().map(|field| self.symbol(SymbolKind::FIELD, &field.name, field.name.span));
+            let record = self.symbol(SymbolKind::STRUCT, &datatype.name, datatype.span);
+            return DocumentSymbol { children: Some(fields.collect()), ..record };
+        }
         let constructors = datatype.constructors.iter();
         let children = constructors.map(|each| self.symbol(SymbolKind::CONSTRUCTOR, &each.name, each.span)).collect();
         DocumentSymbol { children: Some(children), ..self.symbol(SymbolKind::ENUM, &datatype.name, datatype.span) }

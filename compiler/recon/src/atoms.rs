@@ -33,6 +33,8 @@ pub struct AtomInfo {
     pub(crate) surrounding: u32,
     /// Whether it is a `_` or an implicit argument in LF text.
     pub is_in_lf_text: bool,
+    /// Whether it is a component that a tuple leaves out.
+    pub is_witness: bool,
 }
 
 impl AtomInfo {
@@ -75,9 +77,23 @@ impl Workspace {
 
     pub(crate) fn fresh(&mut self, standing: Standing, name: Name, classifier: Term, span: Span) -> Atom {
         let atom = self.next_atom();
-        let (level, solution, surrounding, is_in_lf_text) = (self.level, None, 0, false);
-        self.atoms.push(AtomInfo { name, classifier, span, level, standing, solution, surrounding, is_in_lf_text });
+        let (level, solution, surrounding, is_in_lf_text, is_witness) = (self.level, None, 0, false, false);
+        self.atoms.push(AtomInfo {
+            name,
+            classifier,
+            span,
+            level,
+            standing,
+            solution,
+            surrounding,
+            is_in_lf_text,
+            is_witness,
+        });
         atom
+    }
+
+    pub fn mark_as_witness(&mut self, meta: Atom) {
+        self.info_mut(meta).is_witness = true;
     }
 
     pub fn fresh_rigid(&mut self, name: impl Into<Name>, classifier: Term, span: Span) -> Atom {

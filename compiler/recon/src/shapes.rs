@@ -1,5 +1,6 @@
 //! Questions about the shape of ML types and kinds, as far as they are known.
 
+use lfml_kernel::builtin::{LEMMA, SHAPE};
 use lfml_kernel::signature::Role;
 use lfml_kernel::term::{Atom, Binder, Constant, Form, Sort, Term};
 use lfml_kernel::{Scope, classifier_of, equal};
@@ -33,13 +34,23 @@ impl Workspace {
         self.signature().get(constant).map_or("_", |entry| &entry.name)
     }
 
+    /// The type of a constructor, or of an LF constant as a lemma matches on it.
+    pub fn constructor_type(&self, constructor: Constant) -> Term {
+        self.signature().constructor_type(constructor).unwrap_or_else(|_| Term::end())
+    }
+
     /// The datatype that a constructor builds. An exception has none.
     pub fn datatype_of(&self, constructor: Constant) -> Option<Constant> {
-        if let Role::Constructor { datatype, .. } = self.signature().get(constructor)?.role {
-            Some(datatype)
-        } else {
-            None
+        match self.signature().get(constructor)?.role {
+            Role::Constructor { datatype, .. } => Some(datatype),
+            Role::Object => Some(SHAPE),
+            _ => None,
         }
+    }
+
+    /// The function type, in weak head normal form, if `shape` is that of a lemma.
+    pub fn lemma_function(&self, shape: &Term) -> Option<Term> {
+        shape.spine().1.first().filter(|_| head_constant(shape) == Some(LEMMA)).map(|function| self.whnf(function))
     }
 
     pub fn fresh_kind(&mut self, span: Span) -> Term {
@@ -124,6 +135,22 @@ impl Workspace {
         }
     }
 
+    /// How many components of a tuple type are erased indices, which a tuple may leave out.
+    pub fn witnesses(&self, shape: &Term) -> usize {
+        let (mut rest, mut count) = (shape, 0);
+        while let Form::Field(_, later) | Form::Bind { binder: Binder::Exists, body: later, .. } = rest.form() {
+            count += usize::from(self.is_witness(rest));
+            rest = later;
+        }
+        count
+    }
+
+    /// Whether a row starts with such a component. The one index of `[A]` is none.
+    pub fn is_witness(&self, row: &Term) -> bool {
+        row.as_bind(Binder::Exists).is_some_and(|(_, rest)| !matches!(rest.form(), Form::End))
+            && !self.keeps_an_index(row)
+    }
+
     /// Whether this is the type that holds a kept index at run time.
     pub fn is_singleton(&self, ty: &Term) -> bool {
         head_constant(ty).is_some_and(|constant| self.facts(constant).singleton)
@@ -145,7 +172,7 @@ impl Workspace {
 
     /// What a constructor's type is made of, with `None` for an arrow, and its result under all of that.
     pub fn chain(&self, constructor: Constant) -> (Vec<Option<Binder>>, Term) {
-        let (mut links, mut rest) = (Vec::new(), self.declared_classifier(constructor));
+        let (mut links, mut rest) = (Vec::new(), self.constructor_type(constructor));
         loop {
             rest = match rest.form() {
                 Form::Bind { binder, body, .. } => {

@@ -32,6 +32,8 @@ pub struct Workspace {
     pub(crate) deadline: Cell<u64>,
     /// Set while a Twelf file is read, where no type is a product or `Unit`, and nothing is refined.
     pub(crate) in_twelf: bool,
+    /// Goes before the name of each constant that is declared, in the kernel and so in every message and file.
+    pub name_prefix: String,
     pub(crate) facts: Facts,
 }
 

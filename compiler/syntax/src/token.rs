@@ -27,8 +27,8 @@ macro_rules! token_kinds {
         impl TokenKind {
             pub(crate) const ALL: &[TokenKind] = &[$(Self::$class,)* $(Self::$keyword,)* $(Self::$mark,)*];
 
-            /// The reserved words of ML text.
-            pub const KEYWORDS: &[&str] = &[$($word,)*];
+            /// The reserved words of ML text, and `lemma`, which is one where it starts a declaration or a type.
+            pub const KEYWORDS: &[&str] = &[$($word,)* "lemma"];
 
             pub(crate) fn keyword(word: &str) -> Option<TokenKind> {
                 match word {
@@ -79,7 +79,7 @@ token_kinds! {
         Record = "record", Then = "then", True = "true", Try = "try", Type = "type", Val = "val",
     }
     marks {
-        With = "with", LfType = "type", Underscore = "_",
+        With = "with", Lemma = "lemma", LfType = "type", Underscore = "_",
         OpenParen = "(", CloseParen = ")", OpenBracket = "[", CloseBracket = "]", OpenList = "#[",
         OpenBrace = "{", CloseBrace = "}",
         Comma = ",", Semicolon = ";", Colon = ":", Dot = ".", Ellipsis = "...", Bar = "|", At = "@", Bang = "!",
@@ -107,7 +107,7 @@ impl TokenKind {
 
     pub(crate) fn starts_declaration(self) -> bool {
         use TokenKind::*;
-        matches!(self, Import | Lf | Datatype | Type | Record | Exception | Fun | Val | Private | Opaque)
+        matches!(self, Import | Lf | Datatype | Type | Record | Exception | Fun | Lemma | Val | Private | Opaque)
     }
 }
 

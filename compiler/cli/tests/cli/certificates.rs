@@ -89,6 +89,69 @@ fn primitives_build_their_proofs() {
 }
 
 #[test]
+fn a_lemma_is_evaluated_when_its_proof_is_needed() {
+    let project = Project::with_main(
+        "fun main () =
+           let val (huge : Nat [N]) = Nat.fromInt 4_000_000_000_000_000_000
+               val (_, [Small]) = (Plus.zero [N], Plus.commute [plus_s plus_z : plus 1 2 3])
+               val (product, _) = Nat.multiply (1, 2)
+           in Certificate.mark [Small]; Certificate.mark (Times.commute product) end",
+    );
+    project.lfml(&CERTIFY).success();
+    let proofs = project.read("proofs.elf");
+    assert!(
+        proofs.starts_with("certificate1 : plus (s (s z)) (s z) (s (s (s z))) = plus_s (plus_s plus_z).\n"),
+        "{proofs}"
+    );
+    assert!(proofs.contains("certificate2 : times (s (s z)) (s z) (s (s z)) = times_s "), "{proofs}");
+}
+
+#[test]
+fn a_lemma_that_takes_too_long_ends_the_run() {
+    let project = Project::with_main(
+        "lemma last : {N : nat} [nat] | last [z] = [z] | last [s N] = last [N]
+         fun main () = Certificate.mark (last [4000000000000000000])",
+    );
+    project.lfml(&CERTIFY).expect_error(70, "cannot make a certificate: its lemmas take more than");
+}
+
+const TREES: &str = "t : type.  leaf : t.  both : t -> t -> t.  under : (t -> t) -> t.
+good : t -> type.  good_leaf : good leaf.  good_both : good A -> good B -> good (both A B).";
+
+#[test]
+fn a_shared_subproof_is_defined_once() {
+    let proofs = certificates(
+        TREES,
+        "fun grow : Int -> {T : t} * [good T]
+           | grow 0 = [good_leaf]
+           | grow n = let val [D] = grow (n - 1) in [good_both D D] end
+         fun main () = let val [D] = grow 200 in Certificate.mark [D] end",
+    );
+    assert!((380..=400).contains(&proofs.lines().count()) && proofs.len() < 50_000, "{proofs}");
+    assert!(proofs.lines().last().unwrap().starts_with("certificate1 : good (both certificate1/"), "{proofs}");
+}
+
+#[test]
+fn sharing_is_kept_under_binders() {
+    let program = "import \"spec.elf\"
+        fun grow : Int -> [t -> t]
+          | grow 0 = [[x] x]
+          | grow n = let val [F] = grow (n - 1) in [[x] both (F x) (F x)] end
+        fun main () = let val [F] = grow 60 in Certificate.mark [under F] end";
+    let project = Project::with_main(program).file("spec.elf", TREES);
+    // The second run replaces the file, which it must know for its own.
+    for _ in 0..2 {
+        project.lfml(&CERTIFY).success();
+    }
+    let proofs = project.read("proofs.elf");
+    assert!(
+        proofs.len() < 10_000 && proofs.starts_with("%abbrev certificate1/1 : {x1:t} t = [x1:t] both "),
+        "{proofs}"
+    );
+    load_after(&project, "spec.elf").success();
+}
+
+#[test]
 fn a_program_that_dies_leaves_the_old_file() {
     let old = "certificate1 : nat = s z.\n";
     let project = Project::with_main("fun main () = (Certificate.mark [z]; raise Div)").file("proofs.elf", old);

@@ -32,6 +32,8 @@ sections! {
     soundness: "09-soundness",
     programs: "10-programs",
     advice: "11-advice",
+    lemmas: "12-lemmas",
+    shorthand: "13-shorthand",
 }
 
 #[test]

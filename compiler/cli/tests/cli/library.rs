@@ -23,7 +23,7 @@ macro_rules! programs {
     )*};
 }
 
-programs!(arrays evidence integers lists numbers options scanning strings system tables);
+programs!(arrays evidence integers lists numbers options scanning strings structures system tables);
 
 #[test]
 fn a_false_expectation_fails_its_program() {
@@ -35,7 +35,7 @@ fn a_false_expectation_fails_its_program() {
 
 #[test]
 fn the_kernel_accepts_the_evidence_that_the_library_returns() {
-    for program in ["numbers.lfml", "evidence.lfml"] {
+    for program in ["numbers.lfml", "evidence.lfml", "structures.lfml"] {
         let project = Project::copy_of("tests/library");
         assert_eq!(project.lfml(&["run", "--certificates", "proofs.elf", program]).success(), "ok\n");
         assert!(project.read("proofs.elf").matches('=').count() >= 40, "{program}");
@@ -45,7 +45,7 @@ fn the_kernel_accepts_the_evidence_that_the_library_returns() {
 /// The name and type of each public function and value of a module.
 fn signatures(source: &str) -> Vec<(&str, String)> {
     let mut found = Vec::new();
-    for (keyword, end) in [("\nfun ", "\n  | "), ("\nval ", " = ")] {
+    for (keyword, end) in [("\nfun ", "\n  | "), ("\nlemma ", "\n  | "), ("\nval ", " = ")] {
         for declaration in source.split(keyword).skip(1) {
             let (name, ty) = declaration.split_once(end).unwrap().0.split_once(" :").unwrap();
             found.push((name, ty.split_whitespace().collect::<Vec<_>>().join(" ")));

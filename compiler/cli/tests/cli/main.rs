@@ -9,6 +9,7 @@ mod formatting;
 mod interpreter;
 mod language;
 mod language_server;
+mod lemmas;
 mod library;
 mod lowering;
 mod native;

@@ -1,6 +1,6 @@
 //! The known routes to a false proof, most of them as twins in `tests/soundness`.
 
-use crate::support::{Project, run};
+use crate::support::{Project, repository, run};
 use crate::twins::check_twins;
 
 fn twins(name: &str) {
@@ -40,6 +40,15 @@ fn no_proof_is_assumed_and_no_numeral_wraps() {
 #[test]
 fn only_values_are_generalised_and_matches_are_exhaustive() {
     twins("values");
+}
+
+/// The messages are kept, to show that each twin is rejected for the reason that it is about.
+#[test]
+fn no_lemma_proves_an_empty_family() {
+    let (messages, snapshots) = (check_twins("tests/soundness/lemmas.twins"), repository("tests/soundness"));
+    insta::with_settings!({snapshot_path => snapshots, prepend_module_to_snapshot => false, omit_expression => true}, {
+        insta::assert_snapshot!("lemmas", messages);
+    });
 }
 
 const EVEN: &str = "num : type. o : num. i : num -> num. even : num -> type. even_o : even o.";

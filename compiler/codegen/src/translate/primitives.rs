@@ -82,7 +82,8 @@ impl Translator<'_, '_> {
             Environment => self.delegate(Routine::Environment, operands),
             Exit => self.delegate(Routine::Exit, operands),
 
-            ExceptionName | NatToInt | NatOfInt | NatEqual | NatCompare | Certify => {
+            ExceptionName | NatToInt | NatOfInt | NatEqual | NatCompare | Certify | NatMultiply | KeyFresh
+            | KeyNumber | KeyEqual | SlotsTabulate | SlotsLength | SlotsGet | SlotsSet => {
                 unreachable!("erasure removes {primitive:?}")
             }
         }

@@ -81,6 +81,7 @@ fn acts_outside(primitive: Primitive) -> bool {
         | IntShiftRight | IntMix | IntEqual | IntLess | CharCode | CharOfCode | StringSize | StringGet | StringSlice
         | StringAppend | StringEqual | StringCompare | BytesMake | BytesLength | BytesGet | BytesSet | BytesSlice
         | BytesCopy | BytesCopyString | RefMake | RefGet | RefSet | ArrayMake | ArrayEmpty | ArrayLength | ArrayGet
-        | ArraySet | ExceptionName | NatToInt | NatOfInt | NatEqual | NatAdd | NatCompare | Certify => false,
+        | ArraySet | ExceptionName | NatToInt | NatOfInt | NatEqual | NatAdd | NatCompare | Certify
+        | NatMultiply | KeyFresh | KeyNumber | KeyEqual | SlotsTabulate | SlotsLength | SlotsGet | SlotsSet => false,
     }
 }

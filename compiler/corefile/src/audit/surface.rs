@@ -1,5 +1,6 @@
 //! Shows ML types as LF/ML source does, from the kernel's terms alone.
 
+use lfml_kernel::builtin::LEMMA;
 use lfml_kernel::limits::deep;
 use lfml_kernel::signature::{Entry, Role};
 use lfml_kernel::term::{Binder, Constant, Form, Sort, Term};
@@ -107,6 +108,7 @@ impl<'a> Surface<'a> {
             _ if links(ty).nth(1).is_some() => Level::Product,
             Form::Bind { binder: Binder::Exists, .. } => Level::Atom,
             Form::Bind { .. } | Form::Arrow(..) => Level::Binder,
+            Form::Apply(head, _) if head.as_constant() == Some(LEMMA) => Level::Binder,
             Form::Apply(..) | Form::Iter { .. } => Level::Application,
             _ => Level::Atom,
         };
@@ -134,6 +136,10 @@ impl<'a> Surface<'a> {
                 self.binder(*binder, name, domain, body);
                 self.ml_at(body, Level::Binder);
                 self.leave();
+            }
+            Form::Apply(head, arguments) if head.as_constant() == Some(LEMMA) => {
+                self.writer.text("lemma ");
+                arguments.iter().for_each(|function| self.ml_at(function, Level::Binder));
             }
             Form::Apply(head, arguments) => {
                 self.ml_at(head, Level::Application);

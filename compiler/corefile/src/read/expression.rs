@@ -1,7 +1,7 @@
 //! Reads expressions and patterns. Each expression is marked with its text, for the kernel's errors.
 
 use lfml_kernel::primitive::Primitive;
-use lfml_kernel::program::{Arm, Binding, Expr, Literal, Part, Pattern};
+use lfml_kernel::program::{Arm, Binding, Citation, Expr, Literal, Location, Part, Pattern};
 use lfml_kernel::term::{Atom, Term};
 
 use super::{Reader, Result};
@@ -26,15 +26,19 @@ impl Reader<'_> {
     }
 
     /// An error points at the first line of an expression.
-    fn marked(&mut self, start: usize, expr: Expr) -> Expr {
+    fn first_line(&mut self, start: usize) -> Location {
         let text = &self.text.as_bytes()[self.since(start)];
         let length = text.iter().take(200).take_while(|byte| **byte != b'\n').count();
-        Expr::At(self.location(start..self.text.floor_char_boundary(start + length)), Box::new(expr))
+        self.location(start..self.text.floor_char_boundary(start + length))
+    }
+
+    fn marked(&mut self, start: usize, expr: Expr) -> Expr {
+        Expr::At(self.first_line(start), Box::new(expr))
     }
 
     fn expression(&mut self) -> Result<Expr> {
         self.nested(|this| {
-            let Token::Fixed(keyword @ ("fn" | "generalize" | "let" | "fun" | "raise")) = this.token else {
+            let Token::Fixed(keyword @ ("fn" | "generalize" | "let" | "fun" | "raise" | "lemma")) = this.token else {
                 return this.application();
             };
             let start = this.span.start;
@@ -43,6 +47,7 @@ impl Reader<'_> {
                 "let" => Expr::Let(Box::new(this.binding()?), this.body_after(";")?),
                 "fun" => Expr::LetFunctions(this.functions()?, this.body_after(";")?),
                 "raise" => Expr::Raise { ty: this.bracketed()?, exception: Box::new(this.expression()?) },
+                "lemma" => Expr::Lemma(Box::new(this.expression()?)),
                 _ => this.abstraction(keyword)?,
             };
             Ok(this.marked(start, expr))
@@ -96,6 +101,16 @@ impl Reader<'_> {
                 Token::Fixed("@") => {
                     Expr::Instantiate(Box::new(function), self.advance().and_then(|_| self.bracketed())?)
                 }
+                Token::Fixed("cite") => {
+                    self.advance()?;
+                    let argument = if self.at("[") {
+                        Part::Static(self.bracketed()?)
+                    } else {
+                        Part::Value(*self.parenthesized()?)
+                    };
+                    let location = self.first_line(start);
+                    Expr::Cite(Box::new(Citation { location, lemma: function, argument, outline: Term::end() }))
+                }
                 _ => return Ok(function),
             };
             self.deepen()?;
@@ -108,7 +123,7 @@ impl Reader<'_> {
             Token::Number(_) | Token::Literal(_) => Expr::Literal(self.literal()?),
             Token::Identifier(_) => Expr::Construct(self.constant()?, self.parts(Self::term, Self::expression)?),
             Token::Fixed("(") => *self.parenthesized()?,
-            Token::Fixed(keyword @ ("primitive" | "tuple" | "case" | "try")) => {
+            Token::Fixed(keyword @ ("primitive" | "tuple" | "case" | "try" | "shape" | "convert")) => {
                 self.advance()?;
                 self.after_keyword(keyword)?
             }
@@ -120,6 +135,8 @@ impl Reader<'_> {
         Ok(match keyword {
             "primitive" => Expr::Primitive(self.primitive()?),
             "tuple" => Expr::Tuple { ty: self.bracketed()?, parts: self.parts(Self::term, Self::expression)? },
+            "shape" => Expr::Inspect(self.bracketed()?),
+            "convert" => Expr::Convert(self.constant()?, self.parenthesized()?),
             "try" => Expr::Try { body: self.parenthesized()?, arms: self.arms()? },
             _ => {
                 let ty = self.bracketed()?;

@@ -5,16 +5,18 @@ mod term;
 
 use std::ops::Range;
 
-use lfml_kernel::Checker;
 use lfml_kernel::limits::deep;
 use lfml_kernel::program::{Constructor, Datatype, Item, Location, Variable};
 use lfml_kernel::term::{Constant, Name, Term};
+use lfml_kernel::{Checker, Problem, builtin};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::lexer::{Identifier, Lexer, Token};
 use crate::names::{Names, ranked};
 use crate::problem::explain;
 use crate::{Core, Error, Export, NESTING_LIMIT, VERSION, bindings};
+
+const FIRST_OF_VERSION_2: Constant = builtin::TIMES;
 
 type Result<T> = std::result::Result<T, Error>;
 
@@ -54,7 +56,8 @@ pub fn read(text: &str) -> Result<Core> {
         } else {
             let (item, heading) = reader.item()?;
             checker.declare(item).map_err(|error| {
-                let span = error.location.and_then(|location| reader.locations.get(location.0 as usize));
+                let call = if let Problem::MayLoop(calls) = &*error.problem { calls.first().copied() } else { None };
+                let span = call.or(error.location).and_then(|location| reader.locations.get(location.0 as usize));
                 explain(&error.problem, &reader.names, span.cloned().unwrap_or(start.start..heading))
             })?;
         }
@@ -101,10 +104,14 @@ impl<'a> Reader<'a> {
         match [words(), words(), words()] {
             [Some(("lfml", ..)), Some(("core", ..)), Some((_, Token::Number(version), span))] => {
                 if !(1..=VERSION).contains(&version) {
-                    let message =
-                        format!("this is version {version} of the core format, and this lfml reads version {VERSION}");
+                    let message = format!(
+                        "this is version {version} of the core format, and this lfml reads versions 1 to {VERSION}"
+                    );
                     return Err(Error::new(span, message));
                 }
+                self.lexer.version = version;
+                // A file cannot name what was built in after its version, and may declare those names for itself.
+                self.constants.retain(|_, constant| version > 1 || *constant < FIRST_OF_VERSION_2);
                 self.advance().map(drop)
             }
             _ => Err(Error {

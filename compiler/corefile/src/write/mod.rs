@@ -224,6 +224,10 @@ impl Writer {
                 self.between("raise [", ty, "] ");
                 self.expression(exception);
             }
+            Expr::Lemma(function) => {
+                self.text("lemma ");
+                self.expression(function);
+            }
             _ => self.application(expr),
         })
     }
@@ -250,6 +254,19 @@ impl Writer {
             Expr::IndexApply(function, argument) | Expr::Instantiate(function, argument) => {
                 self.application(function);
                 self.between(if matches!(expr, Expr::IndexApply(..)) { " [" } else { " @[" }, argument, "]");
+            }
+            Expr::Cite(citation) => {
+                self.application(&citation.lemma);
+                self.text(" cite ");
+                match &citation.argument {
+                    Part::Static(index) => self.between("[", index, "]"),
+                    Part::Value(value) => self.parenthesized(value),
+                }
+            }
+            Expr::Inspect(object) => self.between("shape [", object, "]"),
+            Expr::Convert(datatype, number) => {
+                self.between("convert ", &Term::constant(*datatype), " ");
+                self.parenthesized(number);
             }
             Expr::Variable(variable) => self.variable(*variable),
             Expr::Literal(literal) => self.literal(literal),

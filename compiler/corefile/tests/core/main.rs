@@ -9,7 +9,7 @@ use lfml_corefile::{Core, Error, read};
 
 /// Reads these items as a whole file.
 fn verify(items: &str) -> Result<Core, Error> {
-    read(&format!("lfml core 1\n{items}\nend\n"))
+    read(&format!("lfml core 2\n{items}\nend\n"))
 }
 
 #[track_caller]

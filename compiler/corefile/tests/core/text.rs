@@ -8,8 +8,8 @@ use crate::{accept, verify};
 
 #[test]
 fn another_version_is_refused_by_name() {
-    let error = read("lfml core 2\nend").unwrap_err();
-    assert_eq!((error.span, error.message.contains("version 2")), (10..11, true));
+    let error = read("lfml core 3\nend").unwrap_err();
+    assert_eq!((error.span, error.message.contains("version 3")), (10..11, true));
     assert!(read("fun main () = ()").unwrap_err().message.contains("not a core file"));
 }
 
@@ -38,7 +38,7 @@ fn names_and_literals_survive() {
         let x%0 : <String, Char, Int> = tuple [<String, Char, Int>] ("\x00\n\x22\x5c", #"\xff", -3); export `end` = x%0;"##,
     );
     insta::assert_snapshot!(write(&core.program, &core.exports), @r##"
-    lfml core 1
+    lfml core 2
 
     constant `=>` : type;
     constant `type` : `=>`;

@@ -5,8 +5,12 @@ use lfml_corefile::{read, write};
 
 use crate::verify;
 
-pub const FILES: [&str; 3] =
-    [include_str!("cases/lf.twins"), include_str!("cases/types.twins"), include_str!("cases/matching.twins")];
+pub const FILES: [&str; 4] = [
+    include_str!("cases/lf.twins"),
+    include_str!("cases/types.twins"),
+    include_str!("cases/matching.twins"),
+    include_str!("cases/lemmas.twins"),
+];
 
 pub struct Twins {
     pub title: &'static str,
@@ -62,4 +66,9 @@ fn types_and_expressions() {
 #[test]
 fn matching() {
     run(FILES[2]);
+}
+
+#[test]
+fn lemmas() {
+    run(FILES[3]);
 }

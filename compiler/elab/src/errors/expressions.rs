@@ -133,9 +133,6 @@ impl ExpressionError {
             ExpressionError::MisplacedBracket(ty) => {
                 let (shape, list) = (situation.space.whnf(ty), situation.tables.list.map(|syntax| syntax.list));
                 let help = match head_constant(&shape) {
-                    Some(NAT_TYPE) => {
-                        "`[…]` is an LF `nat`, which is no `Nat`; a function that matches `[z]` and `[s K]` converts a kept one"
-                    }
                     head if head == list => "square brackets hold LF text; a list is written `#[a, b]`",
                     _ => "square brackets hold LF text, and implicit indices are left out",
                 };

@@ -45,7 +45,12 @@ impl Situation<'_> {
     }
 
     fn is_kept(&self, index: &Term) -> bool {
-        self.locals.kept.iter().any(|kept| kept.ty.spine().1.last().is_some_and(|it| self.space.are_equal(it, index)))
+        !self.locals.is_in_lemma
+            && self
+                .locals
+                .kept
+                .iter()
+                .any(|kept| kept.ty.spine().1.last().is_some_and(|it| self.space.are_equal(it, index)))
     }
 
     /// The named indices in the order of their binding, and then the unnamed ones that `types` and they mention.

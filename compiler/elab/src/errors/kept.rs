@@ -1,11 +1,10 @@
 //! Errors about indices that are needed at run time.
 
-use lfml_kernel::builtin::NAT_TYPE;
+use lfml_kernel::builtin::NAT;
 use lfml_kernel::term::{Atom, Constant, Term};
 use lfml_syntax::{Diagnostic, Span};
 
 use super::Situation;
-use crate::syntax::applied;
 
 pub enum KeptError {
     NotFirstOrder(NotFirstOrder),
@@ -53,7 +52,12 @@ impl KeptError {
                 let message = format!("`{}` is erased, so it cannot be kept here", space.info(*variable).name);
                 let error = Diagnostic::error(span, message).label(needs(index));
                 let error = situation.explain_erased(error, *variable, *can_be_kept);
-                situation.nat_holding(*variable).into_iter().fold(error, Diagnostic::help)
+                match space.whnf(&space.info(*variable).classifier).as_constant() {
+                    Some(NAT) => {
+                        error.help(format!("a variable of type `Nat [{}]` would do too", space.info(*variable).name))
+                    }
+                    _ => error,
+                }
             }
             KeptError::NotBuiltFromConstants(index) => {
                 Diagnostic::error(span, "a kept index must be built from constants and kept indices")
@@ -80,13 +84,5 @@ impl Situation<'_> {
         error.help(format!(
             "to keep it, write its binder with `!` in the type that declares it: `{{!{name} : {classifier}}}` or `![{classifier}]`"
         ))
-    }
-
-    /// Advice for when a variable in scope holds this index as a `Nat`.
-    fn nat_holding(&self, index: Atom) -> Option<String> {
-        let number = applied(NAT_TYPE, [Term::atom(index)]);
-        let mut values = self.locals.values.iter().filter_map(|(name, value)| Some((name, value.as_ref()?)));
-        let (name, _) = values.find(|(_, value)| self.space.are_equal(&value.ty, &number))?;
-        Some(format!("`{name}` holds it as a `Nat`, which a function that matches `Zero` and `Succ` can convert"))
     }
 }

@@ -62,6 +62,7 @@ impl Situation<'_> {
             }
             Problem::ClosedFamily(family) => format!("the family `{}` is closed", self.space.constant_name(*family)),
             Problem::NotExhaustive(_) => "a match is not exhaustive".to_owned(),
+            Problem::NotAProposition(ty) => format!("{} is no proposition", show(ty)),
             Problem::Limit => "the kernel's limit on work was reached".to_owned(),
             _ => "a name is used outside its scope".to_owned(),
         }

@@ -1,7 +1,7 @@
 //! The error for two types, or two indices, that differ.
 
-use lfml_kernel::builtin::{INT, NAT_TYPE, REF};
-use lfml_kernel::term::{Atom, Form, Term};
+use lfml_kernel::builtin::{INT, LEMMA, NAT_TYPE, REF};
+use lfml_kernel::term::{Atom, Binder, Form, Term};
 use lfml_recon::{Cause, Failure, head_constant};
 use lfml_syntax::{Diagnostic, Span};
 
@@ -87,6 +87,10 @@ impl Situation<'_> {
             (Some(REF), ..) if self.may_hold(&found, &expected) => {
                 format!("this is a reference; `!{name}` reads what it holds")
             }
+            (_, Some(LEMMA), Form::Arrow(..) | Form::Bind { binder: Binder::IndexFunction, .. }, _) => {
+                "an ordinary function may loop, so it is no lemma; declare it with `lemma`".to_owned()
+            }
+            (Some(LEMMA), _, _, Form::Arrow(..)) => format!("`fn x => {name} x` is an ordinary function"),
             (.., Form::Arrow(..), Form::Arrow(..) | Form::Bind { .. }) => return None,
             (.., Form::Arrow(..), _) => "this is a function; an argument may be missing".to_owned(),
             _ => return None,

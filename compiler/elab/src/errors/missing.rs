@@ -91,7 +91,7 @@ impl PatternWriter<'_> {
     }
 
     fn any_use_of(&self, constructor: Constant, opens_tuples: bool) -> Pattern {
-        let (mut parts, mut rest) = (Vec::new(), self.space.declared_classifier(constructor));
+        let (mut parts, mut rest) = (Vec::new(), self.space.constructor_type(constructor));
         loop {
             rest = match rest.form() {
                 Form::Bind { body, .. } => {
@@ -130,6 +130,9 @@ impl PatternWriter<'_> {
             columns.push(match column {
                 ColumnShape::Value(ty) => {
                     self.pattern_text(values.next().unwrap_or(&Pattern::Wildcard), ty, &mut hidden)
+                }
+                ColumnShape::Object(_) => {
+                    Text::atomic(format!("[{}]", self.index_text(values.next().unwrap_or(&Pattern::Wildcard))))
                 }
                 ColumnShape::Index(variable) => {
                     let test = tests
@@ -213,6 +216,9 @@ impl PatternWriter<'_> {
         hidden: &mut Vec<String>,
     ) -> Vec<Text> {
         let (mut texts, mut parts, mut parameters) = (Vec::new(), parts.iter(), parameters.into_iter());
+        // In a lemma, each index of a tuple has a pattern for its shape after it, which the type does not show.
+        let statics = parts.clone().filter(|part| part.as_value().is_none()).count();
+        let has_shapes = self.space.width(&ty).is_some_and(|width| parts.len() == width + statics);
         while let Some(part) = parts.next() {
             ty = match (ty.form(), part) {
                 (Form::Bind { binder, name, domain, body }, _) => {
@@ -221,6 +227,9 @@ impl PatternWriter<'_> {
                     let (index, rest) = match (self.space.split_kept(&body), parts.clone().next()) {
                         (Some((_, rest)), Some(Part::Value(test))) => {
                             (parts.next().map(|_| self.index_text(test)), rest)
+                        }
+                        (None, Some(Part::Value(test))) if has_shapes => {
+                            (parts.next().map(|_| self.index_text(test)), body)
                         }
                         _ => (None, body),
                     };

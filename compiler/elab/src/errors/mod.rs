@@ -11,6 +11,7 @@ mod files;
 mod holes;
 mod kept;
 mod kernel;
+mod lemmas;
 mod mismatch;
 mod missing;
 mod names;
@@ -31,10 +32,11 @@ pub use expressions::ExpressionError;
 pub use files::{FileError, skipped_directives};
 pub use kept::{KeptError, NotFirstOrder};
 pub use kernel::KernelError;
+pub use lemmas::LemmaError;
 pub use mismatch::{Mismatch, Subject};
 pub use missing::PatternWriter;
 pub use names::{NameError, Repetition};
-pub use patterns::PatternError;
+pub use patterns::{MOST_ALTERNATIVES, PatternError};
 pub use records::RecordError;
 pub use types::{TypeError, WORK_LIMIT, WORK_PER_BYTE};
 pub use warnings::Warning;
@@ -73,6 +75,7 @@ errors! {
     Record(RecordError),
     Pattern(PatternError),
     Kept(KeptError),
+    Lemma(LemmaError),
     Kernel(KernelError),
     Warning(Warning),
 }

@@ -5,6 +5,9 @@ use lfml_syntax::{Diagnostic, Span, Symbol};
 
 use super::Situation;
 
+/// How many choices of sides the or-patterns of one row may have.
+pub const MOST_ALTERNATIVES: usize = 1024;
+
 pub enum PatternError {
     ArgumentCount {
         constructor: Constant,
@@ -25,6 +28,9 @@ pub enum PatternError {
     },
     /// `[X]` was meant to name an index, and `X` already names another.
     NameInScope(Symbol),
+    /// A side of an or-pattern does not bind this variable, and another does.
+    SideLacks(Symbol),
+    TooManyAlternatives,
 }
 
 impl PatternError {
@@ -65,6 +71,13 @@ impl PatternError {
                     }
                     false => error,
                 }
+            }
+            PatternError::SideLacks(name) => Diagnostic::error(span, format!("this side does not bind `{name}`"))
+                .note("the sides of an or-pattern bind the same variables"),
+            PatternError::TooManyAlternatives => {
+                Diagnostic::error(span, format!("these or-patterns stand for more than {MOST_ALTERNATIVES} cases"))
+                    .note("the branch is checked for each choice of their sides")
+                    .help("match on one part at a time")
             }
             PatternError::NameInScope(name) => {
                 let error = Diagnostic::error(span, format!("`{name}` is already in scope, and means another index"))

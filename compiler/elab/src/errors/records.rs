@@ -21,6 +21,8 @@ pub enum RecordError {
         in_pattern: bool,
     },
     NoRecordWith(Symbol),
+    /// The type of this field mentions an index that the record hides.
+    HiddenIndex(Rc<Record>, Symbol),
     /// A field is taken from `owner`, which has this type.
     FieldOfOther {
         field: Symbol,
@@ -53,6 +55,10 @@ impl RecordError {
                     true => "end the pattern with `...` to ignore the rest",
                     false => "give every field, or copy the rest: `{old with …}`",
                 })
+            }
+            RecordError::HiddenIndex(record, field) => {
+                error(format!("the type of `{field}` mentions an index that `{}` hides", name_of(record)))
+                    .help(format!("open the record with a pattern: `val {} {{{field}, ...}} = …`", name_of(record)))
             }
             RecordError::NoRecordWith(field) => error(format!("no record in scope has a field `{field}`"))
                 .help("if the record comes from a module imported with `as`, annotate this value with its type"),

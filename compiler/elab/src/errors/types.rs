@@ -121,6 +121,7 @@ impl Situation<'_> {
         }
         let help = match info.is_in_lf_text {
             true => format!("state the type of a term in which `{name}` occurs, as in `(M : A)`"),
+            false if info.is_witness => "write the tuple with all of its `{X : A}` components".to_owned(),
             false => format!("annotate the type, or supply it with `@{{{name} = …}}`"),
         };
         Diagnostic::error(info.span, format!("cannot infer the implicit index `{name}`"))

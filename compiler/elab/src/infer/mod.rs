@@ -15,12 +15,14 @@
 //! | `recursion` | guessed signatures for recursion on a number |
 //! | `matching` | patterns, and what they teach about indices |
 //! | `kept` | kept indices, as singleton datatypes |
+//! | `lemmas` | the types of lemmas, and what their bodies may hold |
 //! | `search` | terms that would fill a hole |
 
 mod choice;
 mod declarations;
 mod expressions;
 mod kept;
+mod lemmas;
 mod matching;
 mod names;
 mod placeholders;
@@ -34,7 +36,7 @@ mod waiting;
 use lfml_kernel::Refinement;
 use lfml_kernel::term::{Constant, Term};
 use lfml_recon::Workspace;
-use lfml_syntax::ml::{self, Expression, Field, Function, Type, Value};
+use lfml_syntax::ml::{self, Expression, Function, Type, Value};
 use lfml_syntax::{Name, Sources, Span, Symbol};
 
 use choice::Choices;
@@ -115,15 +117,6 @@ pub fn entry_point<'a>(context: Context<'a>, name: &Name, main: &'a Expression) 
 /// Like the other declarations of types, it has no result if it failed or has holes.
 pub fn datatypes(context: Context, group: &[ml::Datatype]) -> Drafted<Option<Vec<DraftDatatype>>> {
     draft_type(context, |this| this.datatypes(group))
-}
-
-pub fn record(
-    context: Context,
-    name: &Name,
-    parameters: &[ml::Binder],
-    fields: &[Field<Type>],
-) -> Drafted<Option<Vec<DraftDatatype>>> {
-    draft_type(context, |this| this.record_type(name, parameters, fields))
 }
 
 pub fn abbreviation(

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use lfml_kernel::classifier_of;
+use lfml_kernel::program::Expr;
 use lfml_kernel::term::{Atom, Constant, Term};
 use lfml_syntax::ml::Path;
 use lfml_syntax::{Name, Span, Symbol};
@@ -25,7 +26,11 @@ impl Inference<'_> {
             self.note_recursive_call(&value.ty);
         }
         self.mention(&path.name, &value.ty, value.implicit, value.span);
-        Ok(value)
+        if !self.locals.is_in_lemma {
+            return Ok(value);
+        }
+        self.allow_variable(&value.ty, path.span())?;
+        Ok(ValueName { expr: Expr::At(self.tables.locate(path.span()), value.expr.into()), ..value })
     }
 
     pub fn find_constructor(&mut self, path: &Path) -> Result<Constant> {

@@ -133,9 +133,9 @@ impl<'a> Inference<'a> {
 
     /// Adds a message, and fails nothing.
     pub fn report(&mut self, span: Span, error: impl Into<Error>) {
-        // A literal that still waits is shown as the `Int` that it would be.
+        // A literal that still waits is shown as the `Int` or `Char` that it would be.
         let checkpoint = self.space.checkpoint();
-        self.make_integers(&self.draft.agenda.numbers().cloned().collect::<Vec<_>>());
+        self.default_literals(self.draft.agenda.numbers().collect());
         let Inference { space, tables, sources, module, locals, .. } = self;
         let message = Message::new(span, error, Situation { space, tables, sources, module, locals });
         self.space.rollback(checkpoint);

@@ -1,7 +1,7 @@
 //! The names of what the kernel builds in.
 
 use lfml_kernel::Scope;
-use lfml_kernel::builtin::{self, EQ, FALSE, NAT, PLUS_S, PLUS_Z, TRUE};
+use lfml_kernel::builtin::{self, EQ, FALSE, KEY, LEMMA, NAT, PLUS_S, PLUS_Z, SHAPE, SLOTS, TIMES_S, TIMES_Z, TRUE};
 use lfml_kernel::primitive::Primitive;
 use lfml_kernel::program::Expr;
 use lfml_kernel::signature::Role;
@@ -20,9 +20,13 @@ fn primitive_name(primitive: Primitive) -> Option<ValueName> {
 }
 
 /// The module `Primitive`, which only the standard library can name.
-pub fn primitives() -> Interface {
+pub fn primitives(space: &Workspace) -> Interface {
     let mut module = Interface::default();
     module.names.values.extend(Primitive::ALL.map(|primitive| (primitive.name().into(), primitive_name(primitive))));
+    module
+        .names
+        .types
+        .extend([("Key", KEY), ("Slots", SLOTS)].map(|(name, ty)| (name.into(), Some(TypeName::of(ty, space)))));
     module
 }
 
@@ -38,10 +42,12 @@ fn iteration() -> TypeName {
 
 pub fn builtin_interface(space: &mut Workspace) -> Interface {
     let mut module = Interface::default();
-    for (constant, implicit) in [(PLUS_Z, 1), (PLUS_S, 3), (EQ, 1)] {
+    for (constant, implicit) in [(PLUS_Z, 1), (PLUS_S, 3), (TIMES_Z, 1), (TIMES_S, 4), (EQ, 1), (KEY, 1), (SHAPE, 1)] {
         space.facts_mut(constant).implicit = implicit;
     }
-    for constant in (0..builtin::COUNT).map(Constant).filter(|constant| ![TRUE, FALSE].contains(constant)) {
+    space.facts_mut(SHAPE).singleton = true;
+    let has_name = |constant: &Constant| ![TRUE, FALSE, LEMMA, SHAPE, KEY, SLOTS].contains(constant);
+    for constant in (0..builtin::COUNT).map(Constant).filter(has_name) {
         let Some(entry) = space.signature().get(constant).cloned() else { continue };
         match entry.role {
             Role::Family | Role::Object => module.lf.bind(entry.name, constant),

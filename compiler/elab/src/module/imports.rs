@@ -45,6 +45,7 @@ fn written_names<'t>(tokens: &'t [Token], text: &'t str) -> impl Iterator<Item =
 /// The library modules that a file needs: those that it names, and `List` for `++`.
 pub fn library_modules(tokens: &[Token], text: &str) -> Vec<&'static str> {
     let spelling = |token: &Token| &text[token.span.range()];
+    let qualifier = |token: &Token| spelling(token).trim_end_matches('.');
     let (mut needed, mut aliases) = (Vec::new(), Vec::new());
     for pair in tokens.windows(2) {
         let name = match (pair[0].kind, pair[1].kind) {
@@ -53,6 +54,7 @@ pub fn library_modules(tokens: &[Token], text: &str) -> Vec<&'static str> {
                 continue;
             }
             (TokenKind::Upper, TokenKind::Dot) if !aliases.contains(&spelling(&pair[0])) => spelling(&pair[0]),
+            (TokenKind::Qualifier, _) if !aliases.contains(&qualifier(&pair[0])) => qualifier(&pair[0]),
             (TokenKind::Append, _) => "List",
             _ => continue,
         };
@@ -63,6 +65,13 @@ pub fn library_modules(tokens: &[Token], text: &str) -> Vec<&'static str> {
 }
 
 impl Module {
+    /// Lets LF text name the constants of a library module that has been checked.
+    pub fn use_library(&mut self, program: &Program, name: &str) {
+        let interface =
+            program.tables.library.get(name).filter(|it| it.lf.constants().any(|(own, _)| it.lf.declares(own)));
+        interface.into_iter().for_each(|interface| self.scope.lf.import_as(name, &interface.lf));
+    }
+
     /// `interface` is absent if the file could not be loaded.
     pub fn import(&mut self, path: Span, alias: Option<&Name>, interface: Option<Rc<Interface>>) {
         self.scope.incomplete |= interface.as_ref().is_none_or(|interface| interface.incomplete);

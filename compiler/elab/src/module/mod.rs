@@ -113,10 +113,6 @@ impl Module {
                 let drafted = infer::abbreviation(self.context(program, span), name, parameters, body);
                 self.abbreviation(program, drafted, name, visibility, span);
             }
-            DeclarationForm::Record { name, parameters, fields } => {
-                let drafted = infer::record(self.context(program, span), name, parameters, fields);
-                self.record(program, drafted, (name, fields), visibility, span);
-            }
             DeclarationForm::Exception { name, payload } => {
                 let drafted = infer::exception(self.context(program, span), payload.as_ref());
                 self.exception(program, drafted, name, visibility, span);
@@ -165,13 +161,18 @@ impl Module {
         if findings.failed {
             program.first_unchecked.get_or_insert(span);
         }
-        self.add_diagnostics(findings.messages.into_iter().map(|message| message.into_diagnostic(&program.sources)));
+        let mut diagnostics: Vec<_> =
+            findings.messages.into_iter().map(|it| it.into_diagnostic(&program.sources)).collect();
         for Hole { span, goal, locals, refinement } in &findings.holes {
             let outside = program.space.set_refinement(refinement.clone());
             let report = self.situation(program, locals).describe_hole(goal, *span);
             program.space.set_refinement(outside);
-            self.add_diagnostics(report);
+            diagnostics.extend(report);
         }
+        // The branch of an or-pattern is checked once for each side.
+        diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
+        diagnostics.dedup();
+        self.add_diagnostics(diagnostics);
         self.scope.closed_indices.extend(findings.closed_indices);
         self.keep_facts(program, findings.mentions, findings.holes);
     }

@@ -2,17 +2,18 @@
 
 use std::collections::VecDeque;
 
-use lfml_kernel::program::{Binding, Item};
-use lfml_kernel::term::{Atom, Term};
+use lfml_kernel::builtin::{EQ, NAT};
+use lfml_kernel::program::{Binding, Expr, Item};
+use lfml_kernel::term::{Atom, Form, Term};
 use lfml_kernel::{Error, Problem, Report};
 use lfml_recon::Workspace;
 use lfml_syntax::{FileId, Span};
 
 use super::{Module, Program};
-use crate::errors::{KernelError, PatternWriter, TypeError, Warning};
+use crate::errors::{KernelError, LemmaError, PatternWriter, TypeError, Warning};
 use crate::facts::MissingCases;
 use crate::infer::Findings;
-use crate::syntax::{Walk, abandoned};
+use crate::syntax::{Walk, abandoned, applied};
 use crate::tables::{Construct, MatchShape};
 
 /// How many unknown indices of one declaration are reported.
@@ -93,6 +94,28 @@ fn signature_of(binding: &Binding, ty: Term) -> Binding {
     Binding { variable: binding.variable, name: binding.name.clone(), value: abandoned(&ty), ty }
 }
 
+/// A hole stands for `raise`, which no lemma may hold. So that the rest of a lemma is still checked, each becomes an empty
+/// match on a top-level value that raises. A program with holes is never built.
+fn plug_holes(program: &mut Program, bindings: &mut [Binding]) {
+    let [zero, one] = [0, 1].map(|number| Term::new(Form::Numeral(number)));
+    let (variable, ty) = (program.tables.fresh_variable(), applied(EQ, [Term::constant(NAT), zero, one]));
+    let _ = program.space.checker_mut().declare(Item::Value(Binding {
+        variable,
+        name: "_".into(),
+        value: abandoned(&ty),
+        ty,
+    }));
+    let plug = &mut |expr: &mut Expr| {
+        if let Expr::Raise { ty, exception } = expr
+            && matches!(**exception, Expr::Construct(..))
+        {
+            *expr = Expr::Case { scrutinees: vec![Expr::Variable(variable)], ty: ty.clone(), arms: Vec::new() };
+        }
+    };
+    let mut walk = Walk { expr: plug, term: &mut |_| {} };
+    bindings.iter_mut().for_each(|binding| walk.binding(binding));
+}
+
 impl Module {
     pub(super) fn enqueue(&mut self, program: &mut Program, queued: Queued) {
         program.queue.0.push_back(queued);
@@ -120,6 +143,9 @@ impl Module {
         let unsolved = if failed { Vec::new() } else { complete(&mut program.space, &mut bindings, blanks) };
         let signatures: Vec<Binding> = bindings.iter().map(|it| signature_of(it, program.space.zonk(&it.ty))).collect();
         if !failed && unsolved.is_empty() {
+            if has_holes {
+                plug_holes(program, &mut bindings);
+            }
             let items = if is_group {
                 vec![Item::Functions(bindings)]
             } else {
@@ -128,7 +154,8 @@ impl Module {
             match items.into_iter().try_for_each(|item| self.check_item(program, item)) {
                 Ok(()) => return,
                 // A hole is no value, and may leave a variable that has no type yet.
-                Err(error) if has_holes && !matches!(*error.problem, Problem::NotExhaustive(_)) => {}
+                Err(error)
+                    if has_holes && !matches!(*error.problem, Problem::NotExhaustive(_) | Problem::MayLoop(_)) => {}
                 Err(error) => self.report_refusal(program, error, span),
             }
         }
@@ -174,6 +201,11 @@ impl Module {
                 }
                 self.report(program, span, KernelError::NotExhaustive { construct, missing, stuck });
             }
+            (Problem::MayLoop(calls), _) => {
+                let calls: Vec<Span> = calls.iter().filter_map(|call| program.tables.span(*call)).collect();
+                self.report(program, calls.first().copied().unwrap_or(span), LemmaError::MayLoop(calls));
+            }
+            (Problem::NotCited(_), _) => self.report(program, span, LemmaError::NotCited),
             // What a rejected declaration left out is no new error.
             (problem, _) if self.exports.has_errors && !matches!(problem, Problem::Limit) => {}
             _ => self.report(program, span, KernelError::Refused(error)),

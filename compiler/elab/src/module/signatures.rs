@@ -40,6 +40,9 @@ impl Module {
 
     pub(super) fn declare_lf(&mut self, program: &mut Program, declarations: &[lf::Declaration], dialect: Dialect) {
         let mut diagnostics = Vec::new();
+        // The library's constants have names such as `Packed.cons`, so that none can clash with a specification's.
+        let library = program.sources[self.scope.file].path.file_stem().filter(|_| self.role == Role::Library);
+        program.space.name_prefix = library.map(|name| format!("{}.", name.display())).unwrap_or_default();
         let constants = program.space.declare_block(declarations, &mut self.scope.lf, dialect, &mut diagnostics);
         self.add_diagnostics(diagnostics);
         self.results.skipped.extend(program.space.take_skipped());

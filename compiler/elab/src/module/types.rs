@@ -20,6 +20,11 @@ fn of_parts(visibility: Visibility) -> Visibility {
     if visibility == Visibility::Public { visibility } else { Visibility::Private }
 }
 
+/// The one constructor of a record has the type's name.
+fn constructor_names(datatype: &ml::Datatype) -> Vec<&Name> {
+    datatype.constructors.iter().map(|it| &it.name).chain(datatype.fields.iter().map(|_| &datatype.name)).collect()
+}
+
 impl Module {
     pub(super) fn datatypes(
         &mut self,
@@ -29,42 +34,38 @@ impl Module {
         span: Span,
     ) {
         let drafted = infer::datatypes(self.context(program, span), group);
-        let names: Vec<(&Name, Vec<&Name>)> = group
-            .iter()
-            .map(|datatype| (&datatype.name, datatype.constructors.iter().map(|it| &it.name).collect()))
-            .collect();
+        let names: Vec<(&Name, Vec<&Name>)> = group.iter().map(|it| (&it.name, constructor_names(it))).collect();
         let mut constants =
             self.declare_datatypes(program, drafted, &names, span).map(|first| (first.0..).map(Constant));
         let mut next = || constants.as_mut().and_then(Iterator::next);
-        for (name, _) in &names {
-            self.export_type(program, name, next(), visibility);
-        }
-        for name in names.iter().flat_map(|(_, constructors)| constructors) {
-            self.export_constructor(program, name, next(), of_parts(visibility));
+        let types: Vec<Option<Constant>> = group.iter().map(|_| next()).collect();
+        for (datatype, ty) in group.iter().zip(types) {
+            self.export_type(program, &datatype.name, ty, visibility);
+            if let Some(fields) = &datatype.fields {
+                self.export_fields(program, fields, ty.zip(next()), visibility);
+            }
+            for constructor in &datatype.constructors {
+                self.export_constructor(program, &constructor.name, next(), of_parts(visibility));
+            }
         }
     }
 
-    pub(super) fn record(
+    /// `record` is its type and its constructor.
+    fn export_fields(
         &mut self,
         program: &mut Program,
-        drafted: Drafted<Option<Vec<DraftDatatype>>>,
-        (name, fields): (&Name, &[Field<Type>]),
+        fields: &[Field<Type>],
+        record: Option<(Constant, Constant)>,
         visibility: Visibility,
-        span: Span,
     ) {
-        let ty = self.declare_datatypes(program, drafted, &[(name, vec![name])], span);
-        if let Some(ty) = ty {
+        if let Some((ty, constructor)) = record {
             let sealed_in = (visibility == Visibility::Opaque).then_some(self.scope.file);
             let fields = fields.iter().map(|field| field.name.clone()).collect();
-            program
-                .tables
-                .records
-                .insert(ty, Rc::new(Record { ty, constructor: Constant(ty.0 + 1), fields, sealed_in }));
+            program.tables.records.insert(ty, Rc::new(Record { ty, constructor, fields, sealed_in }));
         }
-        self.export_type(program, name, ty, visibility);
         for Field { name, .. } in fields {
             self.export(name, of_parts(visibility), |names| {
-                names.fields.entry(name.text.clone()).or_default().push(ty)
+                names.fields.entry(name.text.clone()).or_default().push(record.map(|(ty, _)| ty))
             });
         }
     }

@@ -45,7 +45,7 @@ impl Uses {
 
     fn pattern(&mut self, whole: &Pattern) {
         let mut fields = Vec::new();
-        for pattern in whole.all() {
+        for pattern in whole.along(Pattern::first_side) {
             match &pattern.form {
                 PatternForm::Record { fields: written, .. } => {
                     fields.extend(written.iter().map(|field| field.name.span))

@@ -113,6 +113,9 @@ impl Project {
                 format!("record {name} : {ty}")
             }
             (Some(_), _) => format!("datatype {name} : {ty}"),
+            (None, NameKind::Function) if let Some(function) = ty.strip_prefix("lemma ") => {
+                format!("lemma {name} : {function}")
+            }
             (None, NameKind::Function) => format!("fun {name} : {ty}"),
             (None, _) => format!("val {name} : {ty}"),
         };

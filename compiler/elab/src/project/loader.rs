@@ -98,8 +98,10 @@ impl<'a> Loader<'a> {
         self.load_prelude()?;
         let (mut errors, source) = (Vec::new(), &self.project.program.sources[file]);
         let (tree, path) = (parse_module(source, &mut errors), source.path.clone());
-        library_modules(&tree.tokens, &source.text).into_iter().try_for_each(|name| self.load_library(name))?;
+        let libraries = library_modules(&tree.tokens, &source.text);
+        libraries.iter().try_for_each(|name| self.load_library(name))?;
         let mut module = Module::new(file, role, &self.project.prelude);
+        libraries.into_iter().for_each(|name| module.use_library(&self.project.program, name));
         module.add_diagnostics(errors);
         let (mut id, mut imports, mut relies_on_link) = (None, Vec::new(), false);
         for declaration in &tree.declarations {
@@ -153,7 +155,7 @@ impl<'a> Loader<'a> {
             return Ok(());
         }
         prelude.push(builtin_interface(&mut program.space).into());
-        program.tables.library.insert("Primitive", primitives().into());
+        program.tables.library.insert("Primitive", primitives(&program.space).into());
         let interface = self.check_library("Prelude", lfml_stdlib::PRELUDE)?.interface.clone();
         let constructor = |name: &str| *interface.names.constructors.get(name)?;
         let list = interface.names.types.get("List").and_then(|list| list.as_ref()?.term.as_constant());

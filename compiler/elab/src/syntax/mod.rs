@@ -12,6 +12,9 @@ use lfml_syntax::ml::{Argument, Binder, Expression, ExpressionForm, Operator};
 
 pub use walk::Walk;
 
+/// A location that stands for no text.
+pub const NOWHERE: Location = Location(u32::MAX);
+
 /// Whether evaluating it has no effect, so that its type may be generalised.
 pub fn is_value(expression: &Expression) -> bool {
     use ExpressionForm::*;
@@ -92,14 +95,7 @@ pub fn bind(variable: Variable) -> core::Pattern {
 }
 
 pub fn plain_arm(patterns: Vec<core::Pattern>, body: Expr) -> Arm {
-    Arm {
-        location: Location(u32::MAX),
-        patterns,
-        guards: Vec::new(),
-        invented: Vec::new(),
-        witnesses: Vec::new(),
-        body,
-    }
+    Arm { location: NOWHERE, patterns, guards: Vec::new(), invented: Vec::new(), witnesses: Vec::new(), body }
 }
 
 pub fn if_then_else(condition: Expr, consequent: Expr, alternative: Expr, ty: Term) -> Expr {

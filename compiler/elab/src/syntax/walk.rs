@@ -36,7 +36,12 @@ impl Walk<'_> {
         (self.expr)(expr);
         deep(|| match expr {
             Expr::Variable(_) | Expr::Literal(_) | Expr::Primitive(_) => {}
-            Expr::At(_, inner) => self.expr(inner),
+            Expr::At(_, inner) | Expr::Lemma(inner) | Expr::Convert(_, inner) => self.expr(inner),
+            Expr::Inspect(object) => (self.term)(object),
+            Expr::Cite(citation) => {
+                self.expr(&mut citation.lemma);
+                self.parts(std::slice::from_mut(&mut citation.argument));
+            }
             Expr::Apply(function, argument) => {
                 self.expr(function);
                 self.expr(argument);

@@ -294,7 +294,7 @@ impl Passed {
     }
 }
 
-/// The constructors that are not among `heads`. `None` if the type is not a datatype, or the heads are literals.
+/// The constructors that are not among `heads`. `None` if the type is no datatype or shape, or the heads are literals.
 fn other_constructors<'a, 'h>(
     environment: &mut Environment<'a>,
     ty: &Term,
@@ -302,12 +302,12 @@ fn other_constructors<'a, 'h>(
 ) -> Result<Option<impl Iterator<Item = Constant> + use<'a, 'h>>> {
     let (signature, ty) = (environment.signature, environment.terms().whnf(ty)?);
     let role = ty.spine().0.as_constant().and_then(|datatype| signature.get(datatype)).map(|entry| &entry.role);
-    Ok(match role {
-        Some(Role::Datatype { constructors }) if !matches!(heads.keys().next(), Some(Head::Literal(_))) => {
-            Some(constructors.iter().copied().filter(|other| !heads.contains_key(&Head::Constructor(*other))))
-        }
-        _ => None,
-    })
+    let constructors = match role {
+        _ if matches!(heads.keys().next(), Some(Head::Literal(_))) => None,
+        Some(Role::Datatype { constructors }) => Some(&constructors[..]),
+        _ => environment.shape_constructors(&ty).ok(),
+    };
+    Ok(constructors.map(|all| all.iter().copied().filter(|other| !heads.contains_key(&Head::Constructor(*other)))))
 }
 
 /// Binds the static parts of a value of this type and head, and refines by it. `None` if that is refuted.
@@ -315,7 +315,7 @@ fn open_head(environment: &mut Environment, ty: &Term, head: &Head) -> Result<Op
     let (reduced, mut parts, mut atoms) = (environment.terms().whnf(ty)?, Vec::new(), Vec::new());
     let mut telescope = match head {
         Head::Literal(literal) => return Ok(environment.match_literal(literal, ty, &mut empty())?.then_some(parts)),
-        Head::Tuple => Telescope::of_row(&reduced)?,
+        Head::Tuple => Telescope::of_row(&reduced, environment.lemma.is_some())?,
         Head::Constructor(constructor) => Telescope::of_constructor(environment, *constructor)?,
     };
     while let Some(part) = telescope.next_part() {

@@ -1,5 +1,6 @@
 //! Expressions, evaluated left to right.
 
+use lfml_kernel::is_lemma;
 use lfml_kernel::limits::deep;
 use lfml_kernel::program::{Arm, Binding, Expr, Part};
 use lfml_kernel::term::Term;
@@ -13,7 +14,11 @@ use crate::ir::*;
 
 /// Takes off what does nothing at run time.
 pub fn bare(mut expr: &Expr) -> &Expr {
-    while let Expr::At(_, inner) | Expr::Generalize { body: inner, .. } | Expr::Instantiate(inner, _) = expr {
+    while let Expr::At(_, inner)
+    | Expr::Generalize { body: inner, .. }
+    | Expr::Instantiate(inner, _)
+    | Expr::Convert(_, inner) = expr
+    {
         expr = inner;
     }
     expr
@@ -42,6 +47,8 @@ impl Eraser<'_> {
             }
             Expr::Literal(literal) => Datum::Word(self.literal(literal)),
             Expr::Lambda { .. } | Expr::IndexLambda { .. } => Datum::Word(self.anonymous(expr)),
+            Expr::Lemma(_) | Expr::Inspect(_) => Datum::UNIT,
+            Expr::Cite(citation) => self.citation(citation),
             Expr::Primitive(_) | Expr::Apply(..) | Expr::IndexApply(..) => {
                 let outcome = self.application(expr);
                 self.complete(outcome)
@@ -85,6 +92,10 @@ impl Eraser<'_> {
                 Expr::Let(binding, body) => {
                     let meaning = deep(|| self.bound_meaning(binding));
                     self.locals.insert(binding.variable, meaning);
+                    body
+                }
+                Expr::LetFunctions(group, body) if group.iter().any(|binding| is_lemma(&binding.value)) => {
+                    group.iter().for_each(|binding| self.bind(binding.variable, Datum::UNIT));
                     body
                 }
                 Expr::LetFunctions(group, body) => {

@@ -8,14 +8,16 @@ mod data;
 mod decision;
 mod expression;
 mod function;
+mod lemma;
 mod pattern;
 mod primitive;
 mod representation;
 mod roots;
 
 use cranelift_entity::PrimaryMap;
-use lfml_kernel::Checked;
 use lfml_kernel::program::{Binding, Item, Variable};
+use lfml_kernel::term::Term;
+use lfml_kernel::{Checked, is_lemma};
 use rustc_hash::FxHashMap;
 
 use crate::draft::Draft;
@@ -52,6 +54,10 @@ struct Eraser<'a> {
     /// The closure of a function that has been given so many of its arguments.
     partial: FxHashMap<(FunctionId, usize), ConstructorId>,
     primitives: FxHashMap<Primitive, Known>,
+    /// The constant for each outline of a proposition.
+    propositions: FxHashMap<Term, Operand>,
+    /// Holds the reference to the number of the next key, if the program makes any.
+    keys: Option<GlobalId>,
     exception_name: FunctionId,
 }
 
@@ -62,6 +68,9 @@ pub fn erase(checked: &Checked, roots: &Roots) -> Result<Draft, Error> {
     for item in checked.items() {
         match item {
             Item::Value(binding) => eraser.top_level_value(binding),
+            Item::Functions(group) if group.iter().any(|binding| is_lemma(&binding.value)) => {
+                group.iter().for_each(|binding| eraser.top_level_value(binding));
+            }
             Item::Functions(group) => eraser.bindings.extend(group.iter().map(|binding| (binding.variable, binding))),
             _ => {}
         }
@@ -71,6 +80,7 @@ pub fn erase(checked: &Checked, roots: &Roots) -> Result<Draft, Error> {
         eraser.locals = FxHashMap::default();
         eraser.define(&known, &binding.value);
     }
+    eraser.initialise_keys();
     Ok(eraser.draft)
 }
 
@@ -112,6 +122,8 @@ impl<'a> Eraser<'a> {
             tuples: FxHashMap::default(),
             partial: FxHashMap::default(),
             primitives: FxHashMap::default(),
+            propositions: FxHashMap::default(),
+            keys: None,
             exception_name,
         }
     }

@@ -13,10 +13,10 @@ use crate::ir::*;
 
 impl Eraser<'_> {
     pub(super) fn primitive(&mut self, primitive: Primitive, operands: &[Operand]) -> Datum {
-        let plain = |eraser: &mut Self| eraser.emit(Operation::Primitive(primitive), operands, result_class(primitive));
+        let plain = |eraser: &mut Self| eraser.operate(primitive, operands);
         Datum::Word(match (primitive, operands) {
             (Primitive::Certify, _) => Operand::UNIT,
-            (Primitive::CharCode | Primitive::NatToInt, &[number]) => number,
+            (Primitive::CharCode | Primitive::NatToInt | Primitive::KeyNumber, &[number]) => number,
             (Primitive::NatOfInt, &[number]) => {
                 let otherwise = self.branch(Test::Less, [number, Operand::Integer(0)]);
                 self.terminate(Terminator::Raise(Operand::Nullary(self.draft.program.exceptions.size)));
@@ -24,7 +24,17 @@ impl Eraser<'_> {
                 number
             }
             (Primitive::NatAdd, _) => return Datum::Tuple(vec![Datum::UNIT, Datum::Word(plain(self))]),
-            (Primitive::NatEqual, &[left, right]) => self.joined(|eraser, destination| {
+            (Primitive::NatMultiply, _) => {
+                return Datum::Tuple(vec![Datum::UNIT, self.primitive(Primitive::IntMultiply, operands)]);
+            }
+            (Primitive::KeyFresh, _) => self.fresh_key(),
+            (Primitive::SlotsTabulate, &[count, function]) => {
+                self.joined(|eraser, destination| eraser.tabulate(count, function, destination))
+            }
+            (Primitive::SlotsLength, _) => return self.primitive(Primitive::ArrayLength, operands),
+            (Primitive::SlotsGet, _) => return self.primitive(Primitive::ArrayGet, operands),
+            (Primitive::SlotsSet, _) => return self.primitive(Primitive::ArraySet, operands),
+            (Primitive::NatEqual | Primitive::KeyEqual, &[left, right]) => self.joined(|eraser, destination| {
                 let otherwise = eraser.branch(Test::Equal, [left, right]);
                 eraser.deliver_constructed(SOME, vec![Datum::UNIT], destination);
                 eraser.switch_to(otherwise);
@@ -49,6 +59,44 @@ impl Eraser<'_> {
             }),
             _ => plain(self),
         })
+    }
+
+    fn operate(&mut self, primitive: Primitive, operands: &[Operand]) -> Operand {
+        self.emit(Operation::Primitive(primitive), operands, result_class(primitive))
+    }
+
+    fn fresh_key(&mut self) -> Operand {
+        let global = || self.draft.program.globals.push(Global { name: "keys".into(), class: Class::Any });
+        let global = *self.keys.get_or_insert_with(global);
+        let counter = self.emit(Operation::GetGlobal(global), &[], Class::Any);
+        let key = self.operate(Primitive::RefGet, &[counter]);
+        let next = self.operate(Primitive::NatAdd, &[key, Operand::Integer(1)]);
+        self.operate(Primitive::RefSet, &[counter, next]);
+        key
+    }
+
+    /// The counter is made before anything else that the program does.
+    pub(super) fn initialise_keys(&mut self) {
+        let Some(global) = self.keys else { return };
+        let start = &mut self.draft.program.functions[self.draft.program.start];
+        let counter = start.emit(ENTRY, Operation::Primitive(Primitive::RefMake), &[Operand::Integer(0)], Class::Any);
+        start.emit(ENTRY, Operation::SetGlobal(global), &[counter], Class::Small);
+        start.blocks[ENTRY].instructions.rotate_right(2);
+    }
+
+    /// Nothing sees the array until the loop has put each slot's own value in place of the 0.
+    fn tabulate(&mut self, count: Operand, function: Operand, destination: Destination) {
+        let slots = self.operate(Primitive::ArrayMake, &[count, Operand::UNIT]);
+        let (head, number) = self.add_join();
+        self.deliver(Operand::Integer(0), Destination::Block(head));
+        self.switch_to(head);
+        let done = self.branch(Test::Less, [number, count]);
+        let item = self.emit(Operation::Call(Callee::Closure), &[function, number], Class::Any);
+        self.operate(Primitive::ArraySet, &[slots, number, item]);
+        let next = self.emit(Operation::Add, &[number, Operand::Integer(1)], Class::Integer);
+        self.deliver(next, Destination::Block(head));
+        self.switch_to(done);
+        self.deliver(slots, destination);
     }
 
     fn compare_numbers(&mut self, left: Operand, right: Operand, destination: Destination) {

@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use lfml_kernel::builtin::{CHAR, EXN, INT, NAT_TYPE, STRING};
+use lfml_kernel::builtin::{CHAR, EXN, INT, KEY, LEMMA, STRING};
 use lfml_kernel::limits::deep;
 use lfml_kernel::signature::Role;
 use lfml_kernel::term::{Binder, Constant, Form, Term};
@@ -41,7 +41,7 @@ impl Shape {
 pub enum Encoding {
     /// A position among so many, or with no bound for the zero of a number.
     Integer { value: i64, span: Option<usize> },
-    /// One more than its field. The built-in numbers are as wide as `Int`.
+    /// One more than its field. `Nat` and its copies are as wide as `Int`.
     Successor(Class),
     /// The only constructor: it is its one field, or 0 if it has none.
     Transparent,
@@ -75,7 +75,8 @@ pub struct Representations<'a> {
 
 impl<'a> Representations<'a> {
     pub fn new(signature: &'a Signature) -> Self {
-        let classes = FxHashMap::from_iter([(INT, Some(Class::Integer)), (CHAR, Some(Class::Small))]);
+        let integer = Some(Class::Integer);
+        let classes = FxHashMap::from_iter([(INT, integer), (KEY, integer), (CHAR, Some(Class::Small)), (LEMMA, None)]);
         Representations { signature, classes, layouts: FxHashMap::default(), fields: FxHashMap::default() }
     }
 
@@ -195,7 +196,7 @@ impl<'a> Representations<'a> {
             [only] if only.is_empty() => None,
             [only] if only.len() == 1 => self.class(&only[0]),
             all if all.iter().all(Vec::is_empty) => Some(Class::Small),
-            _ if name == NAT_TYPE => Some(Class::Integer),
+            _ if self.signature.is_number(name) => Some(Class::Integer),
             _ if self.successor(name).is_some() => Some(Class::Small),
             _ => Some(Class::Any),
         };

@@ -58,7 +58,8 @@ pub enum Operation {
     /// kernel describes, with these differences:
     /// - `NatAdd` adds two integers, and ends the program on overflow.
     /// - `Environment` gives the string, or the integer 0.
-    /// - `ExceptionName`, `NatToInt`, `NatOfInt`, `NatEqual`, `NatCompare` and `Certify` never occur.
+    /// - `ExceptionName`, `NatToInt`, `NatOfInt`, `NatEqual`, `NatCompare`, `NatMultiply` and `Certify` never
+    ///   occur, nor do those on keys and slots.
     Primitive(Primitive),
     /// Adds one to a [`Class::Small`] integer, and ends the program if the sum is not small.
     Successor,

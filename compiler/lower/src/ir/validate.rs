@@ -63,7 +63,12 @@ impl Program {
                 require((index as usize) < self.constructors[constructor].fields.len(), "the field exists")?;
                 1
             }
-            Operation::Primitive(ExceptionName | NatToInt | NatOfInt | NatEqual | NatCompare | Certify) => {
+            Operation::Primitive(
+                ExceptionName | NatToInt | NatOfInt | NatEqual | NatCompare | Certify | NatMultiply,
+            )
+            | Operation::Primitive(
+                KeyFresh | KeyNumber | KeyEqual | SlotsTabulate | SlotsLength | SlotsGet | SlotsSet,
+            ) => {
                 return Err("erasure expands this primitive".into());
             }
             Operation::Primitive(primitive) => primitive.arity(),

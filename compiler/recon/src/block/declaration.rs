@@ -125,7 +125,12 @@ impl Workspace {
             (None, _) => false,
         };
         let (constant, name) = (self.signature().next_constant(), written.name);
-        let item = Item::Constant { name: name.text.clone(), classifier: closed.classifier, definition: closed.body };
+        let own = if self.name_prefix.is_empty() {
+            name.text.clone()
+        } else {
+            [&*self.name_prefix, &name.text].concat().into()
+        };
+        let item = Item::Constant { name: own, classifier: closed.classifier, definition: closed.body };
         if let Err(error) = self.checker.declare(item) {
             return Err(self.refusal(name, &error.problem).into());
         }

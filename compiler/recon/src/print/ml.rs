@@ -1,5 +1,6 @@
 //! ML types and kinds.
 
+use lfml_kernel::builtin::LEMMA;
 use lfml_kernel::term::{Binder, Form, Term};
 
 use super::Printer;
@@ -15,10 +16,20 @@ pub(super) enum Level {
     Atom,
 }
 
+fn lemma_function(view: &View) -> Option<View> {
+    (view.term.spine().0.as_constant() == Some(LEMMA)).then(|| view.children().pop()).flatten()
+}
+
 impl Printer<'_> {
     pub(super) fn write_ml(&mut self, view: &View, level: Level) {
         let outside = self.binds_type.len();
         self.compared(view, |printer, view| match view.term.form() {
+            Form::Apply(..) if let Some(function) = lemma_function(view) => {
+                printer.parenthesised(level > Level::Function, |printer| {
+                    printer.put("lemma ");
+                    printer.write_lemma(&function);
+                });
+            }
             Form::Apply(..) => printer.write_ml_application(view, level),
             Form::Iter { .. } => printer.parenthesised(level > Level::Application, |printer| {
                 printer.put("Iter");
@@ -88,7 +99,27 @@ impl Printer<'_> {
         self.enter(name, &domain.term);
     }
 
+    /// One `lemma` reaches over all of a lemma's parameters.
+    fn write_lemma(&mut self, function: &View) {
+        let mut rest = function.clone();
+        while matches!(rest.term.form(), Form::Arrow(..) | Form::Bind { binder: Binder::IndexFunction, .. })
+            && rest.is_aligned()
+            && !self.is_full()
+        {
+            rest = self.write_parameter(&rest);
+            let Some(next) = lemma_function(&rest).filter(|_| rest.is_aligned()) else { break };
+            rest = next;
+        }
+        self.write_ml(&rest, Level::Function);
+    }
+
     fn write_function(&mut self, view: &View) {
+        let body = self.write_parameter(view);
+        self.write_ml(&body, Level::Function);
+    }
+
+    /// Writes the start of a function type or of another binder, and returns the rest.
+    fn write_parameter(&mut self, view: &View) -> View {
         let (domain, mut body) = view.halves();
         match view.term.form() {
             Form::Bind { binder: Binder::Forall, .. } => body = self.write_forall(view),
@@ -117,7 +148,7 @@ impl Printer<'_> {
                 self.put(" -> ");
             }
         }
-        self.write_ml(&body, Level::Function);
+        body
     }
 
     /// Writes a run of quantifiers, and returns what they bind in.

@@ -89,10 +89,8 @@ impl<'t> Reader<'_, 't> {
         if self.is_product(name) {
             return Err(missing_operand(text, "left").into());
         }
-        if name.bytes().all(|byte| byte.is_ascii_digit()) {
-            let too_large = || Diagnostic::error(text.span, "this numeral is too large").note("the limit is 2^62 - 1");
-            let number = name.parse().ok().filter(|number| *number < 1 << 62).ok_or_else(too_large)?;
-            return Ok(Some((Term::new(Form::Numeral(number)), Term::constant(NAT))));
+        if let Some(number) = lfml_syntax::ml::numeral(&Name { text: name.into(), span: text.span }) {
+            return Ok(Some((Term::new(Form::Numeral(number.map_err(|error| *error)?)), Term::constant(NAT))));
         }
         Ok((name == "Unit").then(|| (Term::new(Form::UnitType), self.lf_type.clone())))
     }

@@ -1,5 +1,6 @@
 //! The tokens of LF text, and where such text ends in a `.lfml` file.
 
+use super::ml::quoted;
 use super::{Dialect, Lexer};
 use crate::Span;
 use crate::token::TokenKind::{self, *};
@@ -66,6 +67,10 @@ impl Lexer<'_> {
     pub(super) fn lf_token(&mut self) -> TokenKind {
         let bytes = self.bytes();
         let kind = match bytes[0] {
+            b'#' if self.dialect == Dialect::Embedded && bytes.get(1) == Some(&b'"') => {
+                let (kind, length) = quoted(Identifier, self.rest(), 2);
+                return self.push(kind, length);
+            }
             byte if self.is_identifier_byte(byte) => return self.identifier(),
             b'%' => return self.push(Directive, 1 + self.identifier_length(&bytes[1..])),
             b'"' => return self.lf_string(),

@@ -109,7 +109,7 @@ fn number(text: &str) -> (TokenKind, usize) {
 }
 
 /// A literal ends on its line, unless a gap (`\`, blanks, `\`) continues it.
-fn quoted(kind: TokenKind, text: &str, mut length: usize) -> (TokenKind, usize) {
+pub(super) fn quoted(kind: TokenKind, text: &str, mut length: usize) -> (TokenKind, usize) {
     loop {
         match text.as_bytes()[length..] {
             [b'"', ..] => return (kind, length + 1),

@@ -1,5 +1,6 @@
 //! The lexer. It never fails: what is no token becomes [`TokenKind::Invalid`], for a parser to report.
 
+mod lemma;
 mod lf;
 mod ml;
 
@@ -18,6 +19,7 @@ pub(crate) enum Dialect {
 pub fn tokenize_module(file: &SourceFile) -> Tokens {
     let mut lexer = Lexer::new(file, Dialect::Embedded);
     lexer.module();
+    lemma::mark_keywords(&mut lexer.output.tokens, &file.text);
     lexer.finish()
 }
 

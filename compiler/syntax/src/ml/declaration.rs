@@ -29,7 +29,6 @@ pub fn declaration(term: Rule<'_, lf::Term>) -> Rule<'_, Declaration> {
         import.map(|(path, alias)| Form::Import { path, alias }).boxed(),
         exception.map(|(name, payload)| Form::Exception { name, payload }).boxed(),
         alias.map(|((name, parameters), body)| Form::Type { name, parameters, body }).boxed(),
-        record(&types),
         datatypes(&types),
     ]);
     let visibility = one(Expected::NOTHING, |token, _| match token.kind {
@@ -50,7 +49,7 @@ pub fn declaration(term: Rule<'_, lf::Term>) -> Rule<'_, Declaration> {
 
 fn misuse(form: &Form, visibility: Visibility, keyword: Span) -> Option<Diagnostic> {
     match (form, visibility) {
-        (Form::Datatypes(_) | Form::Record { .. }, _) => None,
+        (Form::Datatypes(_), _) => None,
         (_, Visibility::Opaque) => Some(
             Diagnostic::error(keyword, "only a datatype or a record can be `opaque`")
                 .help("`private` hides a declaration altogether"),
@@ -71,14 +70,34 @@ fn head<'a>(types: &Types<'a>) -> Rule<'a, (Name, Vec<Binder>)> {
     called(TYPE_NAME, name(&[Upper])).then(many(quietly(types.binder.clone()), 0)).boxed()
 }
 
-fn record<'a>(types: &Types<'a>) -> Rule<'a, Form> {
+fn record<'a>(types: &Types<'a>) -> Rule<'a, Datatype> {
     let field = called("a field's name", name(&[Lower])).then_ignore(token(Colon)).then(types.whole.clone());
     let fields = field.map(|(name, value)| Field { name, value }).separated_by(token(Comma)).allow_trailing().collect();
-    let parts = between(Record, head(types), Equal).then(between(OpenBrace, fields.boxed(), CloseBrace));
-    parts.map(|((name, parameters), fields)| Form::Record { name, parameters, fields }).boxed()
+    let parts = head(types).then_ignore(token(Equal)).then(between(OpenBrace, fields.boxed(), CloseBrace));
+    let record = located(parts.boxed()).map(|(((name, parameters), fields), span)| Datatype {
+        name,
+        parameters,
+        kind: None,
+        constructors: Vec::new(),
+        fields: Some(fields),
+        span,
+    });
+    record.boxed()
 }
 
+/// After `and`, a member without a keyword is of the same sort as the first.
 fn datatypes<'a>(types: &Types<'a>) -> Rule<'a, Form> {
+    let sorts = [(Record, record(types)), (TokenKind::Datatype, datatype(types))];
+    let group = |(keyword, member): &(TokenKind, Rule<'a, Datatype>)| {
+        let marked = sorts.iter().map(|(keyword, member)| quiet(*keyword).ignore_then(member.clone()).boxed());
+        let more = quiet(And).ignore_then(any_of(marked.chain([member.clone()]).collect()));
+        let group = token(*keyword).ignore_then(member.clone()).then(many(more.boxed(), 0));
+        group.map(|(first, more)| Form::Datatypes([first].into_iter().chain(more).collect())).boxed()
+    };
+    any_of(sorts.iter().map(group).collect())
+}
+
+fn datatype<'a>(types: &Types<'a>) -> Rule<'a, Datatype> {
     let payload = quiet(Of).ignore_then(types.whole.clone()).map(ConstructorForm::Of);
     let signature = quiet(Colon).ignore_then(types.whole.clone()).map(ConstructorForm::Signature);
     let form = any_of(vec![payload.boxed(), signature.boxed(), empty().to(ConstructorForm::Constant).boxed()]);
@@ -92,7 +111,8 @@ fn datatypes<'a>(types: &Types<'a>) -> Rule<'a, Form> {
         parameters,
         kind,
         constructors,
+        fields: None,
         span,
     });
-    token(TokenKind::Datatype).ignore_then(separated(datatype.boxed(), quiet(And), 1)).map(Form::Datatypes).boxed()
+    datatype.boxed()
 }

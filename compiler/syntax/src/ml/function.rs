@@ -4,7 +4,7 @@ use chumsky::prelude::*;
 
 use super::pattern::Patterns;
 use super::types::Types;
-use super::{Clause, Expression, ExpressionForm, Function, Pattern, PatternForm, Value};
+use super::{Clause, Expression, ExpressionForm, Function, Pattern, PatternForm, Type, TypeForm, Value};
 use crate::Diagnostic;
 use crate::grammar::*;
 use crate::token::TokenKind::*;
@@ -12,7 +12,7 @@ use crate::token::TokenKind::*;
 pub const FUNCTION_NAME: &str = "the function's name";
 pub const ARGUMENT: &str = "a pattern for the function's argument";
 
-/// `fun … and …`
+/// `fun … and …` or `lemma … and …`
 pub fn functions<'a>(
     types: &Types<'a>,
     patterns: &Patterns<'a>,
@@ -40,7 +40,19 @@ pub fn functions<'a>(
         }
         function
     });
-    token(Fun).ignore_then(separated(function.boxed(), quiet(And), 1)).boxed()
+    let function = function.boxed();
+    let lemma = function.clone().validate(|mut lemma, _, errors| {
+        lemma.signature = lemma.signature.map(|ty| Type { span: ty.span, form: TypeForm::Lemma(ty.into()) });
+        if lemma.signature.is_none() {
+            let help = format!("write `lemma {0} : …`, and then each clause as `| {0} … = …`", lemma.name.text);
+            errors.emit(Diagnostic::error(lemma.name.span, "a lemma needs a signature").help(help).into());
+        }
+        lemma
+    });
+    let more = quiet(And).ignore_then(quiet(Lemma).or_not()).ignore_then(lemma.clone());
+    let lemmas = quiet(Lemma).ignore_then(lemma).then(many(more.boxed(), 0));
+    let lemmas = lemmas.map(|(first, more)| [first].into_iter().chain(more).collect());
+    any_of(vec![token(Fun).ignore_then(separated(function, quiet(And), 1)).boxed(), lemmas.boxed()])
 }
 
 fn disagreement(function: &Function, clause: &Clause) -> Option<Diagnostic> {

@@ -37,6 +37,32 @@ pub fn path<'a>() -> Rule<'a, Name> {
     called("a path in double quotes", path.map(move |(literal, span)| Name { text: text(literal), span }).boxed())
 }
 
+/// The number that a word of LF text stands for, if it is spelt as an integer or a character is in ML text.
+pub fn numeral(word: &Name) -> Option<Result<u64, Box<Diagnostic>>> {
+    let is_decimal = word.text.starts_with(|first: char| first.is_ascii_digit())
+        && word.text.chars().all(|letter| letter.is_ascii_digit() || letter == '_');
+    let literal = match word.text.get(..2) {
+        Some("#\"") => character(word),
+        Some("0x" | "0b") => integer(word, 1),
+        _ if is_decimal => integer(word, 1).map_err(|_| {
+            Diagnostic::error(word.span, "this numeral is too large").note("the limit is 2^62 - 1").into()
+        }),
+        _ => return None,
+    };
+    Some(literal.map(|literal| literal.as_number().unwrap_or_default()))
+}
+
+impl Literal {
+    /// What it stands for where a `Nat` is due.
+    pub fn as_number(&self) -> Option<u64> {
+        match self {
+            Literal::Int(number) => u64::try_from(*number).ok(),
+            Literal::Char(byte) => Some(u64::from(*byte)),
+            Literal::String(_) | Literal::Bool(_) => None,
+        }
+    }
+}
+
 fn decoded<'a>(kind: &'static [TokenKind], decode: fn(&Name) -> Decoded<Literal>) -> Rule<'a, Literal> {
     let rule = name(kind).validate(move |token, _, errors| {
         decode(&token).unwrap_or_else(|error| {

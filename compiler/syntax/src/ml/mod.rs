@@ -12,6 +12,7 @@ mod tree;
 mod types;
 mod walk;
 
+pub use literal::numeral;
 pub use operator::Grouping;
 pub use tree::*;
 

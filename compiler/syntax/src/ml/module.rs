@@ -42,8 +42,9 @@ fn extent(tokens: &[Token], trust_layout: &mut bool) -> usize {
         match token.kind {
             Let => open_lets += 1,
             In => open_lets = open_lets.saturating_sub(1),
-            Fun | Val if open_lets > 0 && !is_outdented(token, tokens[0]) => {}
-            Fun | Val if open_lets > 0 && !*trust_layout => outdented = outdented.or(Some(index)),
+            Lemma | Record | Datatype if tokens[index - 1].kind == And => {}
+            Fun | Lemma | Val if open_lets > 0 && !is_outdented(token, tokens[0]) => {}
+            Fun | Lemma | Val if open_lets > 0 && !*trust_layout => outdented = outdented.or(Some(index)),
             kind if kind.starts_declaration() || kind == EndOfFile => {
                 *trust_layout |= open_lets > 0;
                 return outdented.filter(|_| open_lets > 0).unwrap_or(index);
@@ -101,8 +102,10 @@ fn unparsed(text: &str, tokens: &[Token], at_least: usize, repairs: &mut Repairs
         let after_rec = &text[pair[0].span.range()] == "rec";
         let list = match (keyword, pair[0].kind, pair[1].kind) {
             _ if open_lets > 0 => continue,
-            (_, before, Lower) if in_pattern || after_rec || matches!(before, Fun | And | Let) => &mut names.values,
-            (Datatype, And, Upper) | (_, Datatype | Type | Record, Upper) => &mut names.types,
+            (_, before, Lower) if in_pattern || after_rec || matches!(before, Fun | Lemma | And | Let) => {
+                &mut names.values
+            }
+            (Datatype | Record, And, Upper) | (_, Datatype | Type | Record, Upper) => &mut names.types,
             (Datatype | Type, Equal | Bar, Upper) | (_, Exception, Upper) => &mut names.constructors,
             _ => continue,
         };

@@ -40,6 +40,8 @@ fn node(form: Rule<'_, PatternForm>) -> Rule<'_, Pattern> {
 
 fn atom<'a>(types: &Types<'a>, whole: Rule<'a, Pattern>) -> Rule<'a, Pattern> {
     let elements = separated(whole.clone(), token(Comma), 0);
+    let sides = located(separated(whole.clone(), quiet(Bar), 1))
+        .map(|(sides, span)| only_or(sides, |all| Pattern { form: PatternForm::Or(all), span }));
     let forms = any_of(vec![
         name(&[Lower]).map(|name| PatternForm::Variable(name.text)).boxed(),
         token(Underscore).to(PatternForm::Wildcard).boxed(),
@@ -47,9 +49,9 @@ fn atom<'a>(types: &Types<'a>, whole: Rule<'a, Pattern>) -> Rule<'a, Pattern> {
         literal().or(negative_literal()).map(PatternForm::Literal).boxed(),
         token(OpenBracket).then(quiet(CloseBracket)).to(PatternForm::Nil).boxed(),
         types.index.clone().map(PatternForm::Bracket).boxed(),
-        between(OpenList, elements.clone(), CloseBracket).map(PatternForm::List).boxed(),
+        between(OpenList, elements, CloseBracket).map(PatternForm::List).boxed(),
     ]);
-    let tuple = located(between(OpenParen, elements, CloseParen))
+    let tuple = located(between(OpenParen, separated(sides.boxed(), token(Comma), 0), CloseParen))
         .map(|(components, span)| only_or(components, |all| Pattern { form: PatternForm::Tuple(all), span }));
     called(PATTERN, any_of(vec![node(forms), tuple.boxed()]))
 }

@@ -50,7 +50,10 @@ impl<'a> Repairs<'a> {
 
     /// The last token is the one after the declaration.
     pub fn nearest_tree(&mut self, tokens: &[Token]) -> Option<Box<Declaration>> {
-        tokens.iter().find(|token| token.kind != Private).filter(|keyword| matches!(keyword.kind, Fun | Val))?;
+        tokens
+            .iter()
+            .find(|token| token.kind != Private)
+            .filter(|keyword| matches!(keyword.kind, Fun | Lemma | Val))?;
         let mut outcome = self.parse(tokens)?;
         let mut tokens = tokens.to_vec();
         for _ in 0..MOST_CHANGES {

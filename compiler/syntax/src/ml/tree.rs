@@ -44,15 +44,13 @@ pub enum DeclarationForm {
     Import { path: Name, alias: Option<Name> },
     /// `lf { … }`
     Lf(Vec<lf::Declaration>),
-    /// `datatype … and …`
+    /// `datatype … and …`, where any member may be a `record`.
     Datatypes(Vec<Datatype>),
     /// `type Name parameters = t`
     Type { name: Name, parameters: Vec<Binder>, body: Type },
-    /// `record Name parameters = {field : t, …}`
-    Record { name: Name, parameters: Vec<Binder>, fields: Vec<Field<Type>> },
     /// `exception Name` or `exception Name of t`
     Exception { name: Name, payload: Option<Type> },
-    /// `fun … and …`
+    /// `fun … and …` or `lemma … and …`. The signature of `lemma f : t` is `lemma t`.
     Functions(Vec<Function>),
     /// `val p = e`, never with `else`.
     Value(Box<Value>),
@@ -74,13 +72,17 @@ pub struct Unparsed {
     pub repaired: Option<Box<Declaration>>,
 }
 
-/// `Name parameters : kind = constructors`. The kind is what is left after the parameters.
+/// `Name parameters : kind = constructors`, or `Name parameters = {field : t, …}`. The kind is what is left after the
+/// parameters.
 #[derive(Clone, Debug)]
 pub struct Datatype {
     pub name: Name,
     pub parameters: Vec<Binder>,
     pub kind: Option<Kind>,
+    /// A record has none.
     pub constructors: Vec<Constructor>,
+    /// Present in a record.
+    pub fields: Option<Vec<Field<Type>>>,
     pub span: Span,
 }
 
@@ -212,6 +214,8 @@ pub enum TypeForm {
     Forall(Vec<Binder>, Box<Type>),
     /// `fn 'a => t` or `fn [X] => t`
     Lambda(Box<Binder>, Box<Type>),
+    /// `lemma t`
+    Lemma(Box<Type>),
 }
 
 #[derive(Clone, Debug)]
@@ -366,4 +370,6 @@ pub enum PatternForm {
     Annotated(Box<Pattern>, Box<Type>),
     /// `x as p`
     As(Name, Box<Pattern>),
+    /// `(p | … | p)`: two or more sides.
+    Or(Vec<Pattern>),
 }

@@ -114,7 +114,10 @@ fn compound<'a>(
     let forall = forall.map(|(binders, body)| TypeForm::Forall(binders, body.into()));
     let lambda = between(Fn, binder, FatArrow).then(whole.clone());
     let lambda = lambda.map(|(binder, body)| TypeForm::Lambda(binder.into(), body.into()));
-    let operand = any_of(vec![application.boxed(), node(any_of(vec![pi.boxed(), forall.boxed(), lambda.boxed()]))]);
+    let keyword = one(Expected::NOTHING, |token, text| (&text[token.span.range()] == "lemma").then_some(()));
+    let lemma = keyword.ignore_then(whole.clone()).map(|body| TypeForm::Lemma(body.into()));
+    let binding = any_of(vec![pi.boxed(), forall.boxed(), lambda.boxed(), lemma.boxed()]);
+    let operand = any_of(vec![application.boxed(), node(binding)]);
 
     let component = ahead(Expected::NOTHING, |tokens, _| is_index_component(tokens)).ignore_then(index_binder);
     let components = many(component.then_ignore(token(Star)).map(Component::Index).boxed(), 0).then(operand);

@@ -10,6 +10,7 @@ impl Pattern {
             PatternForm::Constructor(_, parts) | PatternForm::Tuple(parts) | PatternForm::List(parts) => {
                 parts.iter().collect()
             }
+            PatternForm::Or(sides) => sides.iter().collect(),
             PatternForm::As(_, inner) | PatternForm::Annotated(inner, _) => vec![inner],
             PatternForm::Cons(head, tail) => vec![head, tail],
             PatternForm::Record { fields, .. } => fields.iter().map(|field| &field.value).collect(),
@@ -23,17 +24,32 @@ impl Pattern {
 
     /// This pattern and all those inside it, from left to right.
     pub fn all(&self) -> impl Iterator<Item = &Pattern> {
+        self.along(|_| None)
+    }
+
+    /// The same, but only the side of an or-pattern that `choose` gives, if it gives one.
+    pub fn along<'p>(
+        &'p self,
+        choose: impl Fn(&'p Pattern) -> Option<&'p Pattern>,
+    ) -> impl Iterator<Item = &'p Pattern> {
         let (mut first, mut waiting) = (Some(self), Vec::new());
         std::iter::from_fn(move || {
             let pattern = first.take().or_else(|| waiting.pop())?;
-            waiting.extend(pattern.parts().into_iter().rev());
+            first = choose(pattern);
+            if first.is_none() {
+                waiting.extend(pattern.parts().into_iter().rev());
+            }
             Some(pattern)
         })
     }
 
-    /// The variables that it binds, from left to right.
+    pub fn first_side(&self) -> Option<&Pattern> {
+        if let PatternForm::Or(sides) = &self.form { sides.first() } else { None }
+    }
+
+    /// The variables that it binds, from left to right. The first side of an or-pattern stands for all.
     pub fn variables(&self) -> impl Iterator<Item = Name> {
-        self.all().filter_map(|pattern| match &pattern.form {
+        self.along(Pattern::first_side).filter_map(|pattern| match &pattern.form {
             PatternForm::Variable(text) => Some(Name { text: text.clone(), span: pattern.span }),
             PatternForm::As(name, _) => Some(name.clone()),
             _ => None,

@@ -53,9 +53,11 @@ fn certify(project: &Project, specification: &str, input: &str, count: usize) ->
     let printed = project.lfml(&["run", "--certificates", "proofs.elf", "main.lfml", "--", input]).success();
     project.write("all.cfg", format!("{specification}\nproofs.elf\n"));
     project.lfml(&["check", "all.cfg"]).success();
-    assert_eq!((printed.lines().count(), project.read("proofs.elf").lines().count()), (count, count));
+    let proofs = project.read("proofs.elf");
+    let is_shared_part = |line: &&str| line.split(" : ").next().unwrap().contains('/');
+    assert_eq!((printed.lines().count(), proofs.lines().filter(|line| !is_shared_part(line)).count()), (count, count));
     let constants = |file| project.lfml(&["types", file, "--json"]).success().lines().count();
-    assert_eq!(constants("all.cfg"), constants(specification) + count);
+    assert_eq!(constants("all.cfg"), constants(specification) + proofs.lines().count());
     printed
 }
 

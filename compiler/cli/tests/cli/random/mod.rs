@@ -2,6 +2,7 @@
 
 mod composition;
 mod control;
+mod lemmas;
 mod mutation;
 mod programs;
 mod release;

@@ -28,32 +28,31 @@ impl Inference<'_> {
         group.iter().zip(&headers).for_each(|(datatype, header)| self.assume(&datatype.name, header));
         // Every constructor is read, so that an error in one does not hide an error in the next.
         let open = group.iter().zip(headers).map(|(datatype, mut header)| {
-            let types: Vec<_> = datatype.constructors.iter().map(|it| self.constructor_type(it, &mut header)).collect();
+            let types: Vec<_> = match &datatype.fields {
+                Some(fields) => vec![self.record_constructor(fields, &mut header)],
+                None => datatype.constructors.iter().map(|it| self.constructor_type(it, &mut header)).collect(),
+            };
             Ok(OpenDatatype { name: &datatype.name, header, constructors: types.into_iter().collect::<Result<_>>()? })
         });
         let open: Vec<Result<_>> = open.collect();
         self.complete(open.into_iter().collect::<Result<_>>()?)
     }
 
-    pub fn record_type(
-        &mut self,
-        name: &Name,
-        parameters: &[ml::Binder],
-        fields: &[Field<Type>],
-    ) -> Result<Vec<DraftDatatype>> {
+    /// It binds all of the record's parameters, and then the free indices of its fields.
+    fn record_constructor(&mut self, fields: &[Field<Type>], header: &mut Header) -> Result<(Term, usize)> {
         self.require_distinct(fields.iter().map(|field| &field.name), Repetition::Declared)?;
-        let mut header = self.header(name, parameters, None)?;
-        self.assume(name, &header);
-        let types: Vec<_> = self.under_header(&mut header, Unknown::Error, |this, free| {
-            fields.iter().map(|field| this.proper_type(&field.value, free)).collect()
+        let (types, blanks): (Vec<_>, _) = self.under_header(header, Unknown::ImplicitIndex, |this, free| {
+            (fields.iter().map(|field| this.proper_type(&field.value, free)).collect(), free.blanks.clone())
         });
         for (Field { name, .. }, ty) in fields.iter().zip(&types) {
             ty.iter().for_each(|ty| self.mention_field(name, ty, name.span));
         }
         let body = types.into_iter().try_rfold(header.applied(), |rest, field| Ok(Term::arrow(field?, rest)))?;
-        let parameters = self.parameters_of(&header);
-        let constructors = vec![(quantify(Binder::Forall, &parameters, self.space.zonk(&body)), parameters.len())];
-        self.complete(vec![OpenDatatype { name, header, constructors }])
+        self.pin(&blanks);
+        self.settle_equations()?;
+        let parameters = header.parameters.iter().map(Quantifier::term);
+        let quantifiers = self.generalize(&parameters.chain([body.clone()]).collect::<Vec<_>>())?;
+        Ok((quantify(Binder::Forall, &quantifiers, self.space.zonk(&body)), quantifiers.len()))
     }
 
     pub fn abbreviation(&mut self, name: &Name, parameters: &[ml::Binder], body: &Type) -> Result<DraftAbbreviation> {

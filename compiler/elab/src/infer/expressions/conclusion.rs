@@ -80,6 +80,9 @@ enum First {
 impl<'a> Inference<'a> {
     /// Checks the arguments that are left, and gives the application the expected type.
     pub(super) fn conclude(&mut self, spine: &mut Spine<'a, '_>, expected: &Term, span: Span) -> Result<Expr> {
+        if let Some(package) = self.lone_package(expected).filter(|_| !self.may_be_package(&spine.head.ty)) {
+            return self.pack(&package, span, |this, component| this.conclude(spine, component, span));
+        }
         let start = self.draft.agenda.now();
         let is_open = !spine.unchecked.is_empty() && self.space.is_blocked(&self.space.whnf(&spine.head.ty));
         let blockers = match is_open {

@@ -6,7 +6,7 @@ use lfml_kernel::term::{Atom, Binder, Constant, Form, Term};
 use lfml_syntax::ml::{self, Expression, Pattern, PatternForm};
 use lfml_syntax::{Name, Span};
 
-use crate::errors::ExpressionError;
+use crate::errors::{ExpressionError, LemmaError};
 use crate::infer::matching::{Body, Column, Row};
 use crate::infer::types::{Quantifier, Signature};
 use crate::infer::{AtGeneralising, Inference, Reported, Result};
@@ -80,13 +80,39 @@ impl<'a> Inference<'a> {
         self.cases(columns, rows, expected, (construct, span))
     }
 
-    fn parameters(&mut self, mut partial: Partial<'a, '_>, expected: &Term, names: &[Option<Name>]) -> Result<Expr> {
+    fn parameters(&mut self, partial: Partial<'a, '_>, expected: &Term, names: &[Option<Name>]) -> Result<Expr> {
         let Some(pattern) = partial.next_patterns().next() else { return Ok(self.match_parameters(partial, expected)) };
         let shape = self.shape_without_nat(expected);
+        match self.space.lemma_function(&shape) {
+            // The parameters so far may be data, which a lemma cannot look at.
+            Some(_) if !self.locals.is_in_lemma && !partial.columns.is_empty() => {
+                Ok(self.match_parameters(partial, expected))
+            }
+            Some(function) => self.scoped(|this| {
+                (this.locals.is_in_lemma, this.locals.kept) = (true, Default::default());
+                Ok(Expr::Lemma(this.next_parameter(partial, pattern, (&function, expected), names)?.into()))
+            }),
+            None if self.locals.is_in_lemma
+                && matches!(shape.form(), Form::Arrow(..) | Form::Bind { binder: Binder::IndexFunction, .. }) =>
+            {
+                Err(self.error(pattern.span, LemmaError::NotAProposition(expected.clone())))
+            }
+            None => self.next_parameter(partial, pattern, (&shape, expected), names),
+        }
+    }
+
+    /// `shape` is the function type that `expected` is or holds, and `pattern` the first clause's for the parameter.
+    fn next_parameter(
+        &mut self,
+        mut partial: Partial<'a, '_>,
+        pattern: &Pattern,
+        (shape, expected): (&Term, &Term),
+        names: &[Option<Name>],
+    ) -> Result<Expr> {
         let takes_index = partial.next_patterns().any(|pattern| matches!(pattern.form, PatternForm::Bracket(_)));
         deep(|| match shape.form() {
             Form::Bind { binder: Binder::Forall, .. } => {
-                self.open_forall(&shape, names, partial.span, |this, _, rest| {
+                self.open_forall(shape, names, partial.span, |this, _, rest| {
                     this.parameters(partial, rest, names.get(1..).unwrap_or_default())
                 })
             }
@@ -99,13 +125,13 @@ impl<'a> Inference<'a> {
                 let atom = this.fresh_variable_for(name, domain.clone(), pattern.span);
                 this.index_parameter(partial, atom, &body.instantiate(&Term::atom(atom)))
             }),
-            _ if takes_index && self.space.is_unknown(&shape) => {
+            _ if takes_index && !self.locals.is_in_lemma && self.space.is_unknown(shape) => {
                 self.infer_index_function(partial, expected, pattern.span)
             }
             // The clauses so far may decide how many parameters the rest has.
             Form::Iter { .. } if !partial.columns.is_empty() => Ok(self.match_parameters(partial, expected)),
-            _ if self.space.is_blocked(&shape) => {
-                let function = Term::arrow(self.fresh_type(pattern.span), self.fresh_type(pattern.span));
+            _ if self.space.is_blocked(shape) => {
+                let function = self.fresh_function_type(pattern.span);
                 self.expect(&function, expected, pattern.span)?;
                 self.parameters(partial, &function, &[])
             }

@@ -1,11 +1,12 @@
 //! Groups of mutually recursive functions, with signatures and without.
 
+use lfml_kernel::is_lemma;
 use lfml_kernel::program::{Expr, Variable};
 use lfml_kernel::term::Term;
 use lfml_syntax::ml::Function;
 
 use super::Defined;
-use crate::errors::Repetition;
+use crate::errors::{LemmaError, Repetition};
 use crate::infer::types::{Quantifier, Signature};
 use crate::infer::{AtGeneralising, Inference, Result};
 use crate::scope::ValueName;
@@ -53,6 +54,10 @@ impl<'a> Inference<'a> {
         });
         self.close_annotation_variables(annotation_variables);
         defined.sort_by_key(|defined| defined.name.span);
+        let first = |wanted| defined.iter().find(|it| is_lemma(&it.binding.value) == wanted).map(|it| it.name.span);
+        if let Some((lemma, function)) = first(true).zip(first(false)).filter(|_| self.draft.failures == 0) {
+            self.error(function, LemmaError::MixedGroup(lemma));
+        }
         defined
     }
 

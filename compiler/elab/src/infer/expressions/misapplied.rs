@@ -20,7 +20,8 @@ impl Inference<'_> {
         let (takes_tuple, span) = match spine.rest {
             [first, _, ..]
                 if self.space.width(&self.space.whnf(domain)) == Some(spine.rest.len())
-                    && self.space.is_data(range) =>
+                    && self.space.is_data(range)
+                    && !self.is_function(range) =>
             {
                 (true, first.span())
             }
@@ -78,7 +79,9 @@ impl Inference<'_> {
     }
 
     fn is_function(&self, ty: &Term) -> bool {
-        matches!(self.space.whnf(ty).form(), Form::Arrow(..) | Form::Bind { binder: Binder::IndexFunction, .. })
+        let shape = self.space.whnf(ty);
+        let shape = self.space.lemma_function(&shape).unwrap_or(shape);
+        matches!(shape.form(), Form::Arrow(..) | Form::Bind { binder: Binder::IndexFunction, .. })
     }
 
     /// Advises on a mismatch among the messages after the first `known`, if they come from a call of `head` and that is

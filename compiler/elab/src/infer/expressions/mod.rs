@@ -7,6 +7,7 @@ mod functions;
 mod groups;
 mod misapplied;
 mod operators;
+mod packages;
 mod polymorphism;
 mod records;
 mod siblings;
@@ -85,15 +86,16 @@ impl<'a> Inference<'a> {
     fn check_form(&mut self, expression: &'a Expression, expected: &Term) -> Result<Expr> {
         let span = expression.span;
         self.within_work_limit(span)?;
+        self.allow_form(expression)?;
+        if let Some(package) = self.lone_package(expected).filter(|package| self.is_component(expression, package)) {
+            return self.pack(&package, span, |this, ty| Ok(this.check(expression, ty)));
+        }
         if self.space.is_forall(expected) && is_value(expression) {
             self.draft.has_met_polymorphism = true;
             return self.check_polymorphic(expression, expected, &[]);
         }
         match &expression.form {
-            ExpressionForm::Literal(ml::Literal::Int(number @ 0..)) => {
-                self.number(number.unsigned_abs(), false, expected, span)
-            }
-            ExpressionForm::Literal(literal) => self.literal(literal, expected, span),
+            ExpressionForm::Literal(literal) => self.literal(literal, false, expected, span),
             ExpressionForm::Tuple(components) => self.check_tuple(components, expected, span),
             ExpressionForm::Bracket(_) => self.check_bracket(expression, expected),
             ExpressionForm::Nil => self.list(&[], None, expected, span),
@@ -166,8 +168,11 @@ impl<'a> Inference<'a> {
         let mut arguments: Vec<Argument> = layers.into_iter().rev().flatten().map(Argument::from).collect();
         let span = function.span;
         let head = match &function.form {
+            _ if let Err(reported) = self.allow_form(function) => Err(reported),
             ExpressionForm::Variable(path) => self.find_value(path).map(|value| Head::named(value, span)),
-            ExpressionForm::Constructor(path) => self.find_constructor(path).map(|found| self.constructor(found, span)),
+            ExpressionForm::Constructor(path) => self
+                .find_constructor(path)
+                .and_then(|found| self.allow_constructor(found, span).map(|()| self.constructor(found, span))),
             ExpressionForm::Dereference(cell) => {
                 arguments.insert(0, Argument::Value(cell));
                 Ok(Head::primitive(Primitive::RefGet, span))
@@ -206,8 +211,9 @@ impl<'a> Inference<'a> {
     pub fn typed_literal(&mut self, literal: &ml::Literal, expected: &Term) -> (Expr, Term) {
         let (literal, ty) = match literal {
             ml::Literal::Bool(value) => return (truth(*value), Term::constant(BOOL)),
-            ml::Literal::Int(number @ 0..) if head_constant(&self.space.whnf(expected)) == Some(NAT_TYPE) => {
-                let number = number.unsigned_abs();
+            _ if let Some(number) = literal.as_number()
+                && head_constant(&self.space.whnf(expected)) == Some(NAT_TYPE) =>
+            {
                 (Literal::Nat(number), applied(NAT_TYPE, [Term::new(Form::Numeral(number))]))
             }
             ml::Literal::Int(number) => (Literal::Int(*number), Term::constant(INT)),
@@ -217,15 +223,18 @@ impl<'a> Inference<'a> {
         (Expr::Literal(literal), ty)
     }
 
-    /// A literal that may be a `Nat`. Once it `has_waited` for its type in vain, it is an `Int`.
-    pub(super) fn number(&mut self, number: u64, has_waited: bool, expected: &Term, span: Span) -> Result<Expr> {
-        match self.space.as_unknown(expected).filter(|_| !has_waited) {
-            Some(unknown) => Ok(self.wait(Work::Number(number), vec![unknown], expected, span)),
-            None => self.literal(&ml::Literal::Int(number as i64), expected, span),
+    /// A literal that may be a `Nat` waits for its type, unless it `has_waited` in vain.
+    pub(super) fn literal(
+        &mut self,
+        literal: &'a ml::Literal,
+        has_waited: bool,
+        expected: &Term,
+        span: Span,
+    ) -> Result<Expr> {
+        if let Some(unknown) = self.space.as_unknown(expected).filter(|_| !has_waited && literal.as_number().is_some())
+        {
+            return Ok(self.wait(Work::Number(literal), vec![unknown], expected, span));
         }
-    }
-
-    fn literal(&mut self, literal: &ml::Literal, expected: &Term, span: Span) -> Result<Expr> {
         let (expr, ty) = self.typed_literal(literal, expected);
         self.expect(&ty, expected, span)?;
         Ok(expr)

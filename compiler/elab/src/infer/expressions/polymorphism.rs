@@ -73,7 +73,7 @@ impl<'a> Inference<'a> {
         self.open_forall(&shape, names, value.span, |this, _, rest| {
             let expr = this.check_polymorphic(value, rest, later_names)?;
             // A kept index, or a constructor that lacks an argument, can make a call of what looks like a value.
-            let is_call = matches!(expr, Expr::Apply(..) | Expr::IndexApply(..));
+            let is_call = matches!(expr, Expr::Apply(..) | Expr::IndexApply(..) | Expr::Cite(_));
             if is_call && is_value(value) && !this.space.keeps_an_index(&shape) {
                 Err(this.not_a_value(value.span))
             } else {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use lfml_kernel::program::{self as core, Expr, Part};
+use lfml_kernel::program::{Expr, Part};
 use lfml_kernel::term::{Constant, Form, Term};
 use lfml_syntax::ml::{Expression, Field, Path};
 use lfml_syntax::{Name, Span};
@@ -12,7 +12,7 @@ use super::spine::Head;
 use crate::errors::{RecordError, Repetition};
 use crate::infer::waiting::{Decision, Work};
 use crate::infer::{Inference, Reported, Result};
-use crate::syntax::{abandoned, applied, bind, let_in};
+use crate::syntax::{abandoned, applied, let_in};
 use crate::tables::Record;
 
 /// `owner.name`, with the owner checked.
@@ -22,6 +22,22 @@ pub struct Selection<'a> {
     ty: Term,
     owner_span: Span,
     name: &'a Name,
+}
+
+/// The fields that an expression gives to a record of type `ty`, with their positions in it.
+#[derive(Clone, Copy)]
+struct Given<'a, 'r> {
+    record: &'r Record,
+    ty: &'r Term,
+    fields: &'a [Field<Expression>],
+    positions: &'r [usize],
+    span: Span,
+}
+
+impl<'a> Given<'a, '_> {
+    fn with_types(&self, types: &[Term]) -> impl Iterator<Item = (&'a Expression, Term)> {
+        self.fields.iter().zip(self.positions).map(|(field, position)| (&field.value, types[*position].clone()))
+    }
 }
 
 impl<'a> Inference<'a> {
@@ -54,22 +70,31 @@ impl<'a> Inference<'a> {
             return Err(self.error(name.span, RecordError::UnknownField(record.clone(), name.text.clone())));
         };
         if self.serves_editor {
-            self.mention_field(name, &self.field_types(record, ty)[position], record.fields[position].span);
+            let (_, types) = self.field_types(record, ty, name.span);
+            self.mention_field(name, &types[position], record.fields[position].span);
         }
         Ok(position)
     }
 
-    /// The types of the fields of `ty`, a record type in weak head normal form.
-    fn field_types(&self, record: &Record, ty: &Term) -> Vec<Term> {
-        let (mut types, mut rest) = (Vec::new(), self.space.declared_classifier(record.constructor));
+    /// The arguments of the constructor of `ty`, a record type in weak head normal form, with an unknown for each hidden
+    /// index; and the types of the fields.
+    fn field_types(&mut self, record: &Record, ty: &Term, span: Span) -> (Vec<Term>, Vec<Term>) {
+        let (mut arguments, mut types) = (Vec::new(), Vec::new());
+        let mut rest = self.space.declared_classifier(record.constructor);
         loop {
             rest = match rest.form() {
-                Form::Bind { body, .. } => body.clone(),
+                Form::Bind { name, domain, body, .. } => {
+                    let given = ty.spine().1.get(arguments.len()).cloned();
+                    arguments.push(
+                        given.unwrap_or_else(|| self.unknown_for(name, &domain.instantiate_many(&arguments), span)),
+                    );
+                    body.clone()
+                }
                 Form::Arrow(field, rest) => {
-                    types.push(field.instantiate_many(ty.spine().1));
+                    types.push(field.instantiate_many(&arguments));
                     rest.clone()
                 }
-                _ => return types,
+                _ => return (arguments, types),
             }
         }
     }
@@ -83,32 +108,64 @@ impl<'a> Inference<'a> {
         span: Span,
     ) -> Result<Expr> {
         let (record, ty) = self.find_record(path)?;
-        let (positions, types) = (self.field_positions(&record, &ty, fields)?, self.field_types(&record, &ty));
-        if base.is_none() && positions.len() < types.len() {
+        let positions = self.field_positions(&record, &ty, fields)?;
+        if base.is_none() && positions.len() < record.fields.len() {
             return Err(self.error(span, RecordError::MissingFields { record, given: positions, in_pattern: false }));
         }
-        let given = fields.iter().zip(&positions).map(|(field, position)| (&field.value, types[*position].clone()));
-        let written: Vec<(&Expression, Term)> = base.map(|base| (base, ty.clone())).into_iter().chain(given).collect();
-        let siblings: Vec<_> = written.iter().map(|(value, ty)| Sibling::Value(value, ty.clone())).collect();
-        let values = self.check_parts(&siblings, &ty, expected, span)?;
-        let construct = |values: Vec<Expr>| {
-            let arguments = ty.spine().1.iter().cloned().map(Part::Static);
-            Expr::Construct(record.constructor, arguments.chain(values.into_iter().map(Part::Value)).collect())
-        };
-        if base.is_none() && (positions.is_sorted() || values.iter().all(lfml_kernel::is_value)) {
-            let mut placed: Vec<_> = positions.iter().zip(values).collect();
-            placed.sort_by_key(|(position, _)| **position);
-            return Ok(construct(placed.into_iter().map(|(_, value)| value).collect()));
+        let given = Given { record: &record, ty: &ty, fields, positions: &positions, span };
+        let (arguments, types) = self.field_types(&record, &ty, span);
+        if let Some(base) = base.filter(|_| arguments.len() > ty.spine().1.len()) {
+            return self.update_opened(base, given, expected);
         }
-        // The parts run in the order in which they are written.
-        let variables: Vec<_> = values.iter().map(|_| self.tables.fresh_variable()).collect();
-        let parts = (0..types.len()).map(|position| match positions.iter().position(|given| *given == position) {
-            Some(nth) => Expr::Variable(variables[nth + usize::from(base.is_some())]),
-            None => self.select(&record, Expr::Variable(variables[0]), &ty, position, span),
+        let written = base.map(|base| (base, ty.clone())).into_iter().chain(given.with_types(&types));
+        let siblings: Vec<_> = written.map(|(value, ty)| Sibling::Value(value, ty)).collect();
+        let mut values = self.check_parts(&siblings, &ty, expected, span)?;
+        let (old, base) = (self.tables.fresh_variable(), base.map(|_| values.remove(0)));
+        let copy = |this: &mut Self, position: usize| {
+            this.select(&record, Expr::Variable(old), &ty, position, &types[position], span)
+        };
+        let built = self.construct(given, (arguments, &types), values, copy);
+        Ok(base.into_iter().fold(built, |built, base| let_in(old, ty.clone(), base, built)))
+    }
+
+    /// The new record may hide other indices than the old one, as far as the fields that are copied allow.
+    fn update_opened(&mut self, base: &'a Expression, given: Given<'a, '_>, expected: &Term) -> Result<Expr> {
+        let Given { record, ty, positions, span, .. } = given;
+        let base = self.check_parts(&[Sibling::Value(base, ty.clone())], ty, expected, span)?;
+        let arm = self.open_record(record, ty, span, |this, old| {
+            let (arguments, types) = this.field_types(record, ty, span);
+            for position in (0..types.len()).filter(|position| !positions.contains(position)) {
+                this.expect(&old[position].1, &types[position], span)?;
+            }
+            let siblings: Vec<_> = given.with_types(&types).map(|(value, ty)| Sibling::Value(value, ty)).collect();
+            let values = this.check_siblings(&siblings);
+            Ok(this.construct(given, (arguments, &types), values, |_, position| Expr::Variable(old[position].0)))
         });
-        let whole = construct(parts.collect());
-        let steps = variables.into_iter().zip(written).zip(values);
-        Ok(steps.rfold(whole, |rest, ((variable, (_, ty)), value)| let_in(variable, ty, value, rest)))
+        Ok(Expr::Case { scrutinees: base, ty: ty.clone(), arms: vec![arm?] })
+    }
+
+    /// The `values` are those of the given fields, and run in the order in which they are written.
+    fn construct(
+        &mut self,
+        Given { record, positions, .. }: Given,
+        (arguments, types): (Vec<Term>, &[Term]),
+        values: Vec<Expr>,
+        mut copy: impl FnMut(&mut Self, usize) -> Expr,
+    ) -> Expr {
+        let is_in_order =
+            positions.len() == types.len() && (positions.is_sorted() || values.iter().all(lfml_kernel::is_value));
+        let (mut parts, mut steps) = (vec![None; types.len()], Vec::new());
+        for (position, value) in positions.iter().zip(values) {
+            parts[*position] = Some(if is_in_order {
+                value
+            } else {
+                steps.push((self.tables.fresh_variable(), types[*position].clone(), value));
+                Expr::Variable(steps[steps.len() - 1].0)
+            });
+        }
+        let parts = parts.into_iter().enumerate().map(|(at, part)| Part::Value(part.unwrap_or_else(|| copy(self, at))));
+        let whole = Expr::Construct(record.constructor, arguments.into_iter().map(Part::Static).chain(parts).collect());
+        steps.into_iter().rfold(whole, |rest, (variable, ty, value)| let_in(variable, ty, value, rest))
     }
 
     /// The owner's type decides which field is meant, so the field waits while that is unknown.
@@ -137,8 +194,12 @@ impl<'a> Inference<'a> {
         };
         self.require_open(&record, name.span)?;
         let position = self.field_position(&record, &shape, name)?;
-        let field_type = self.field_types(&record, &shape).swap_remove(position);
-        Ok((self.select(&record, owner, &shape, position, name.span), field_type))
+        let (arguments, mut types) = self.field_types(&record, &shape, name.span);
+        let (field_type, mut hidden) = (types.swap_remove(position), arguments[shape.spine().1.len()..].iter());
+        if hidden.any(|index| index.as_atom().is_some_and(|index| field_type.mentions_atom(index))) {
+            return Err(self.error(name.span, RecordError::HiddenIndex(record, name.text.clone())));
+        }
+        Ok((self.select(&record, owner, &shape, position, &field_type, name.span), field_type))
     }
 
     /// The records in scope that have this field, the latest first. Those that also have the `others` come before the
@@ -178,12 +239,18 @@ impl<'a> Inference<'a> {
         Ok(self.apply(Head::new((code, ty), whole), &[], Some(expected), whole)?.0)
     }
 
-    fn select(&mut self, record: &Record, value: Expr, ty: &Term, position: usize, span: Span) -> Expr {
-        let (field, field_type) = (self.tables.fresh_variable(), self.field_types(record, ty).swap_remove(position));
-        let chosen = |at| if at == position { bind(field) } else { core::Pattern::Wildcard };
-        match self.open_record(record, ty, (0..record.fields.len()).map(chosen), Expr::Variable(field), span) {
-            Some(arm) => Expr::Case { scrutinees: vec![value], ty: field_type, arms: vec![arm] },
-            None => abandoned(&field_type),
+    fn select(
+        &mut self,
+        record: &Record,
+        value: Expr,
+        ty: &Term,
+        position: usize,
+        field_type: &Term,
+        span: Span,
+    ) -> Expr {
+        match self.open_record(record, ty, span, |_, fields| Ok(Expr::Variable(fields[position].0))) {
+            Ok(arm) => Expr::Case { scrutinees: vec![value], ty: field_type.clone(), arms: vec![arm] },
+            Err(Reported) => abandoned(field_type),
         }
     }
 }

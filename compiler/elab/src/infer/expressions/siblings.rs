@@ -81,6 +81,7 @@ impl<'a> Inference<'a> {
             Sibling::Value(expression, ty) => (expression, ty),
         };
         let shape = self.space.whnf(ty);
+        let shape = self.space.lemma_function(&shape).unwrap_or(shape);
         match (&expression.form, shape.form()) {
             (Bracket(_), _) => self.space.has_unknowns(ty),
             (Tuple(_), _) => self.space.is_blocked(&shape) && has_bracket(expression),

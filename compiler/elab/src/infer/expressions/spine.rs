@@ -4,7 +4,7 @@
 //! `conclusion`), and only then are the arguments checked, so that they know as much of their types as they can.
 
 use lfml_kernel::primitive::Primitive;
-use lfml_kernel::program::{Expr, Part};
+use lfml_kernel::program::{Citation, Expr, Part};
 use lfml_kernel::term::{Atom, Binder, Constant, Form, Term};
 use lfml_syntax::ml::{self, Expression, ExpressionForm, Type};
 use lfml_syntax::{Name, Span, lf};
@@ -87,6 +87,8 @@ pub enum Step {
     Singleton(Expr),
     /// Takes the next of the spine's values, which has this type.
     Argument(Term),
+    /// Makes a citation of the next step. The span is the call's.
+    Cite(Span),
 }
 
 pub struct Spine<'a, 'r> {
@@ -137,7 +139,7 @@ impl<'a> Inference<'a> {
                 Ok(Advance::NeedsArguments) => self.check_arguments(&mut spine),
                 // Whatever the type will be, an instance of it is a function, so the arguments need not wait.
                 Ok(Advance::Waits(unknown)) if is_plain_value(next) => {
-                    let (function, head) = (Term::arrow(self.fresh_type(span), self.fresh_type(span)), spine.head.span);
+                    let (function, head) = (self.fresh_function_type(span), spine.head.span);
                     let instance = self.wait_to_apply(&mut spine, Vec::new(), vec![unknown], &function, head);
                     spine.head = Head::new((instance, function), head);
                 }
@@ -192,6 +194,9 @@ impl<'a> Inference<'a> {
             }
             shape = self.shape_without_nat(&shape);
         }
+        let cited = self.space.lemma_function(&shape).filter(|_| matches!(next, Argument::Value(_)));
+        let call = cited.as_ref().map(|_| Step::Cite(spine.head.span.to(next.span())));
+        let shape = cited.unwrap_or(shape);
         match (shape.form(), next) {
             (Form::Bind { binder: Binder::Forall, name, domain, .. }, _) => {
                 let explicit = self.explicit_argument(spine, name, domain)?;
@@ -205,7 +210,7 @@ impl<'a> Inference<'a> {
             }
             (Form::Arrow(domain, range), Argument::Value(value)) => {
                 spine.unchecked.push(Sibling::Value(value, domain.clone()));
-                spine.steps.push(Step::Argument(domain.clone()));
+                spine.steps.extend(call.into_iter().chain([Step::Argument(domain.clone())]));
                 spine.head.ty = range.clone();
             }
             (Form::Bind { binder: Binder::IndexFunction, name, domain, body }, Argument::Value(value)) => {
@@ -216,11 +221,11 @@ impl<'a> Inference<'a> {
                 let index = self.unknown_for(name, domain, span);
                 spine.unchecked.push(Sibling::Index { text, index: index.clone(), classifier, span });
                 spine.head.ty = body.instantiate(&index);
-                spine.steps.push(Step::Index(index));
+                spine.steps.extend(call.into_iter().chain([Step::Index(index)]));
                 self.pass_singleton(spine, span);
             }
             (_, Argument::Value(value)) if self.space.is_blocked(&shape) => {
-                let function = Term::arrow(self.fresh_type(value.span), self.fresh_type(value.span));
+                let function = self.fresh_function_type(value.span);
                 self.expect(&spine.head.ty, &function, spine.head.span)?;
                 spine.head.ty = function;
                 return Ok(Advance::Stepped);
@@ -285,7 +290,7 @@ impl<'a> Inference<'a> {
                 let parts = steps.into_iter().map(|step| match step {
                     Step::Instantiate(argument) | Step::Index(argument) => Part::Static(argument),
                     Step::Singleton(singleton) => Part::Value(singleton),
-                    Step::Argument(_) => Part::Value(next()),
+                    Step::Argument(_) | Step::Cite(_) => Part::Value(next()),
                 });
                 return Expr::Construct(constructor, parts.collect());
             }
@@ -294,11 +299,25 @@ impl<'a> Inference<'a> {
                 self.expand_constructor(constructor, &ty, Vec::new(), spine.head.span)
             }
         };
-        steps.into_iter().fold(function, |function, step| match step {
-            Step::Instantiate(argument) => Expr::Instantiate(function.into(), argument),
-            Step::Index(argument) => Expr::IndexApply(function.into(), argument),
-            Step::Singleton(singleton) => Expr::Apply(function.into(), singleton.into()),
-            Step::Argument(_) => Expr::Apply(function.into(), next().into()),
+        let mut call = None;
+        steps.into_iter().fold(function, |function, step| {
+            let argument = match step {
+                Step::Instantiate(argument) => return Expr::Instantiate(function.into(), argument),
+                Step::Cite(span) => {
+                    call = Some(self.tables.locate(span));
+                    return function;
+                }
+                Step::Index(argument) => Part::Static(argument),
+                Step::Singleton(singleton) => Part::Value(singleton),
+                Step::Argument(_) => Part::Value(next()),
+            };
+            match (call.take(), argument) {
+                (Some(location), argument) => {
+                    Expr::Cite(Citation { location, lemma: function, argument, outline: Term::end() }.into())
+                }
+                (None, Part::Static(argument)) => Expr::IndexApply(function.into(), argument),
+                (None, Part::Value(argument)) => Expr::Apply(function.into(), argument.into()),
+            }
         })
     }
 }

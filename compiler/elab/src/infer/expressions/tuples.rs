@@ -1,7 +1,9 @@
 //! Tuples, packages and proofs.
 
+use lfml_kernel::builtin::NAT_TYPE;
 use lfml_kernel::program::{Expr, Part};
 use lfml_kernel::term::{Form, Term};
+use lfml_recon::head_constant;
 use lfml_syntax::Span;
 use lfml_syntax::ml::{Expression, ExpressionForm};
 
@@ -11,10 +13,11 @@ use crate::infer::{Inference, Result};
 use crate::syntax::row;
 
 impl<'a> Inference<'a> {
-    /// The tuple type of this width that `ty` is or becomes.
+    /// The tuple type that `ty` is or becomes, which has this width with its witnesses or without them.
     pub fn tuple_type(&mut self, ty: &Term, width: usize, span: Span) -> Result<Term> {
         let shape = self.shape_without_nat(ty);
-        if self.space.width(&shape) == Some(width) {
+        let written = [width, if width > 1 { width + self.space.witnesses(&shape) } else { width }];
+        if self.space.width(&shape).is_some_and(|due| written.contains(&due)) {
             return Ok(shape);
         }
         let guess = row((0..width).map(|_| self.fresh_type(span)).collect::<Vec<_>>());
@@ -31,13 +34,18 @@ impl<'a> Inference<'a> {
         if shape.is_err() {
             components.iter().for_each(|component| self.check_blindly(component));
         }
-        self.fill_row(components, shape?)
+        self.fill_row(components, shape?, span)
     }
 
-    /// `[M]` as a value: a proof, or a kept object.
+    /// `[M]` as a value: a proof, a kept object, or a kept `nat` where a `Nat` is due.
     pub(super) fn check_bracket(&mut self, bracket: &'a Expression, expected: &Term) -> Result<Expr> {
+        if let ExpressionForm::Bracket(text) = &bracket.form
+            && head_constant(&self.space.whnf(expected)) == Some(NAT_TYPE)
+        {
+            return self.kept_as_number(text, expected, bracket.span);
+        }
         let shape = self.bracket_type(expected, bracket.span)?;
-        self.fill_row(std::slice::from_ref(bracket), shape)
+        self.fill_row(std::slice::from_ref(bracket), shape, bracket.span)
     }
 
     /// The type `[A]` or `![A]` that `ty` is or becomes.
@@ -53,9 +61,18 @@ impl<'a> Inference<'a> {
         self.expect(&proof, ty, span).map(|()| proof)
     }
 
-    fn fill_row(&mut self, components: &'a [Expression], ty: Term) -> Result<Expr> {
+    fn fill_row(&mut self, components: &'a [Expression], ty: Term, whole: Span) -> Result<Expr> {
         let (mut rest, mut siblings, mut parts) = (ty.clone(), Vec::new(), Vec::new());
+        let omits_witnesses = self.space.width(&ty) != Some(components.len());
         for component in components {
+            while let Form::Bind { name, domain, body, .. } = rest.form()
+                && omits_witnesses
+                && self.space.is_witness(&rest)
+            {
+                let witness = self.unknown_witness(name, domain, whole);
+                parts.push(Some(Part::Static(witness.clone())));
+                rest = body.instantiate(&witness);
+            }
             let span = component.span;
             rest = match (rest.form(), &component.form) {
                 (Form::Bind { name, domain, body, .. }, ExpressionForm::Bracket(text)) => {

@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use lfml_kernel::builtin::{EQ, NONE, OPTION, REFL, SOME};
+use lfml_kernel::builtin::{EQ, NAT, NAT_TYPE, NONE, OPTION, REFL, SOME};
+use lfml_kernel::primitive::Primitive;
 use lfml_kernel::program::{Arm, Binding, Constructor, Datatype, Expr, Item, Part, Pattern};
 use lfml_kernel::signature::Role;
 use lfml_kernel::term::{Atom, Binder, Constant, Form, Name, Term};
@@ -169,7 +170,14 @@ impl Inference<'_> {
         let (first, second, result) =
             (self.tables.fresh_variable(), self.tables.fresh_variable(), applied(OPTION, [equation]));
         let (first_type, second_type) = (self.kept(ty, left.term()), self.kept(ty, right.term()));
-        let case = Expr::Case { scrutinees: [first, second].map(Expr::Variable).into(), ty: result.clone(), arms };
+        let operands = [first, second].map(Expr::Variable);
+        let case = match family.constant {
+            NAT => call(
+                instantiate(Expr::Primitive(Primitive::NatEqual), [left.term(), right.term()]),
+                operands.map(|operand| Expr::Convert(NAT_TYPE, operand.into())),
+            ),
+            _ => Expr::Case { scrutinees: operands.into(), ty: result.clone(), arms },
+        };
         Binding {
             variable: self.singleton_of(ty).equality,
             name: format!("equal_{}", self.space.constant_name(family.constant)).into(),

@@ -2,14 +2,15 @@
 
 mod derive;
 
-use lfml_kernel::builtin::EQ;
+use lfml_kernel::builtin::{EQ, NAT, NAT_TYPE};
 use lfml_kernel::classifier_of;
 use lfml_kernel::limits::deep;
-use lfml_kernel::program::{Expr, Part};
-use lfml_kernel::term::{Atom, Binder, Constant, Term};
+use lfml_kernel::program::{Expr, Literal, Part};
+use lfml_kernel::term::{Atom, Binder, Constant, Form, Term};
 use lfml_recon::head_constant;
-use lfml_syntax::Span;
+use lfml_syntax::{Span, lf};
 
+use super::types::Unknown;
 use super::{Inference, Result};
 use crate::errors::{KeptError, TypeError};
 use crate::scope::Kept;
@@ -76,6 +77,35 @@ impl Inference<'_> {
         })
     }
 
+    /// `[M]` where a `Nat` is due.
+    pub fn kept_as_number(&mut self, text: &lf::Term, expected: &Term, span: Span) -> Result<Expr> {
+        let nat = Term::constant(NAT);
+        let index = self.check_lf(text, &nat, &mut self.free(Unknown::Error))?;
+        self.expect(&applied(NAT_TYPE, [index.clone()]), expected, span)?;
+        let singleton = self.singleton_type(&nat, index, span)?;
+        Ok(Expr::Convert(NAT_TYPE, self.singleton_later(singleton, span).into()))
+    }
+
+    /// The singleton of a `nat` that is a numeral, or that a variable holds as a `Nat`.
+    fn kept_from_number(&self, ty: &Term) -> Option<Expr> {
+        let datatype = self.tables.singletons.get(&NAT)?.datatype;
+        let index = ty.spine().1.last().filter(|_| head_constant(ty) == Some(datatype))?;
+        let number = match *self.space.force(index).form() {
+            Form::Numeral(number) => Expr::Literal(Literal::Nat(number)),
+            _ => {
+                let wanted = applied(NAT_TYPE, [index.clone()]);
+                self.locals
+                    .values
+                    .values()
+                    .flatten()
+                    .find(|value| self.space.are_equal(&value.ty, &wanted))?
+                    .expr
+                    .clone()
+            }
+        };
+        Some(Expr::Convert(datatype, number.into()))
+    }
+
     /// Reuses a variable where one holds the index, and otherwise applies constructors.
     fn build(&mut self, ty: &Term, span: Span) -> std::result::Result<Expr, Unkept> {
         self.within_work_limit(span).map_err(|_| Unkept::Other)?;
@@ -84,6 +114,9 @@ impl Inference<'_> {
             && let Some(kept) = self.variable_of_type(ty)
         {
             return Ok(Expr::Variable(kept.variable));
+        }
+        if let Some(number) = self.kept_from_number(ty) {
+            return Ok(number);
         }
         let Some(constructor) = head_constant(&index).and_then(|constant| self.singleton_constructor(constant)) else {
             return Err(match index.head().as_atom() {

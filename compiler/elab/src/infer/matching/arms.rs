@@ -1,16 +1,19 @@
 //! One row of a match: its patterns, what they teach, and its body.
 
+use std::rc::Rc;
+
 use lfml_kernel::program::{self as core, Arm, Expr};
 use lfml_kernel::term::{Atom, Term};
 use lfml_syntax::Name;
 use lfml_syntax::ml::{Pattern, PatternForm};
 
+use super::alternatives::Sides;
 use super::indices::IndexTest;
 use super::{Body, Column, Row};
 use crate::errors::{Repetition, Warning};
 use crate::infer::{Inference, Reported};
-use crate::scope::{Kept, ValueName};
-use crate::syntax::abandoned;
+use crate::scope::Kept;
+use crate::syntax::{NOWHERE, abandoned, bind};
 use crate::tables::Construct;
 
 /// Why a pattern has no arm.
@@ -30,7 +33,10 @@ impl From<Reported> for Stop {
 pub(super) type Matched<T> = Result<T, Stop>;
 
 #[derive(Default)]
-pub(super) struct ArmDraft {
+pub(super) struct ArmDraft<'a> {
+    pub sides: Sides<'a>,
+    /// For a row with or-patterns, the variables as their first sides bind them.
+    pub names: Rc<[Name]>,
     /// Whether a pattern stops at an unknown that it would have to guess at, or to freeze.
     pub may_wait: bool,
     pub invented: Vec<Atom>,
@@ -59,10 +65,16 @@ impl<'a> Inference<'a> {
     ) -> Result<Option<DraftedArm>, Vec<Atom>> {
         self.deeper(|this| {
             this.locals.extent = row.span;
-            let (start, mut draft) = (this.mark(), ArmDraft { may_wait, ..ArmDraft::default() });
-            let names: Vec<Name> = row.patterns.iter().flatten().flat_map(|pattern| pattern.variables()).collect();
+            let (start, mut draft, names) = (this.mark(), row.draft(may_wait), row.variables());
+            // Where a warning would point. With several choices of sides, no one of them is to blame.
+            let blamed =
+                if row.sides.is_empty() { Some(row.pattern_span()) } else { row.sides.only().map(|side| side.span) };
+            let blamed = blamed.filter(|_| !this.locals.is_repeated);
+            this.locals.is_repeated |= !row.sides.is_empty();
             // The row is checked all the same.
             let _ = this.require_distinct(&names, Repetition::InPattern);
+            // If a side of an or-pattern lacks a variable, using that is no new error.
+            draft.names.iter().for_each(|name| this.locals.values.insert_mut(name.text.clone(), None));
             match this.match_row(columns, row, &mut draft) {
                 Ok(mut patterns) => {
                     let ArmDraft { invented, mut tests, guards, .. } = draft;
@@ -73,12 +85,13 @@ impl<'a> Inference<'a> {
                         place_tests(&mut test, &mut tests);
                         outer_tests.push((kept, test));
                     }
-                    let (location, body) = (this.tables.locate(row.pattern_span()), this.body(&row.body, expected));
+                    let location = blamed.map_or(NOWHERE, |span| this.tables.locate(span));
+                    let body = this.body(&row.body, expected);
                     let arm = Arm { location, patterns, guards, invented, witnesses: Vec::new(), body };
                     Ok(Some(DraftedArm { arm, outer_tests }))
                 }
                 Err(Stop::Refuted) => {
-                    this.report(row.pattern_span(), Warning::RefutedCase);
+                    blamed.into_iter().for_each(|span| this.report(span, Warning::RefutedCase));
                     Ok(None)
                 }
                 Err(Stop::Failed) => {
@@ -100,22 +113,28 @@ impl<'a> Inference<'a> {
     /// Reads a row's patterns only for what they say about the types of the columns.
     pub(super) fn learn_from(&mut self, columns: &[Column], row: &Row) {
         let start = self.mark();
-        let _ =
-            self.deeper(|this| this.match_row(columns, row, &mut ArmDraft { may_wait: true, ..ArmDraft::default() }));
+        let _ = self.deeper(|this| this.match_row(columns, row, &mut row.draft(true)));
         self.rollback_code(&start);
     }
 
     fn match_row(&mut self, columns: &[Column], row: &Row, draft: &mut ArmDraft) -> Matched<Vec<core::Pattern>> {
         let mut patterns = Vec::new();
+        if self.locals.is_in_lemma {
+            self.locals.kept = Default::default();
+        }
         for (column, pattern) in columns.iter().zip(&row.patterns) {
+            if let Some(ty) = self.column_shape(column) {
+                let variable = self.tables.fresh_variable();
+                self.locals.kept.push_front_mut(Kept { variable, ty });
+                patterns.push(bind(variable));
+            }
             match (column, *pattern) {
                 (Column::Index(index, classifier), pattern) => self.index_pattern(pattern, index, classifier, draft)?,
                 (
                     Column::Value(Expr::Variable(variable), ty),
                     Some(Pattern { form: PatternForm::Variable(text), span }),
                 ) => {
-                    let name = Name { text: text.clone(), span: *span };
-                    self.bind_value(&name, Some(ValueName::monomorphic(*variable, ty.clone(), *span)));
+                    self.bind_in_pattern(&Name { text: text.clone(), span: *span }, *variable, ty, draft);
                     patterns.push(core::Pattern::Wildcard);
                 }
                 (Column::Value(_, ty), pattern) => patterns.push(self.optional_pattern(pattern, ty, draft)?),
@@ -135,6 +154,13 @@ impl<'a> Inference<'a> {
             }
             Body::Variables(variables) => self.tuple_of_variables(variables, expected),
         }
+    }
+}
+
+impl<'a> Row<'a> {
+    fn draft(&self, may_wait: bool) -> ArmDraft<'a> {
+        let (sides, names) = (self.sides.clone(), self.names.clone().unwrap_or_default());
+        ArmDraft { may_wait, sides, names, ..ArmDraft::default() }
     }
 }
 

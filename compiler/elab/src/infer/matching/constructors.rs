@@ -1,6 +1,6 @@
 //! Matching a constructor: new variables for what it hides, and the kernel's solver for what it teaches.
 
-use lfml_kernel::program::{self as core, Arm, Expr, Part};
+use lfml_kernel::program::{self as core, Arm, Expr, Part, Variable};
 use lfml_kernel::term::{Atom, Binder, Constant, Form, Term};
 use lfml_kernel::{Outcome, Refinement, Scope, builtin};
 use lfml_recon::{Workspace, head_constant};
@@ -8,8 +8,8 @@ use lfml_syntax::Span;
 
 use super::arms::{ArmDraft, Matched, Stop};
 use crate::errors::{PatternError, stuck_equations};
-use crate::infer::Inference;
-use crate::syntax::{applied, plain_arm};
+use crate::infer::{Inference, Result};
+use crate::syntax::{applied, bind, plain_arm};
 use crate::tables::Record;
 
 /// A part of a constructed value or of a tuple.
@@ -47,7 +47,7 @@ impl Inference<'_> {
         let ty = self.scrutinee_type(constructor, ty, span)?;
         let parameters = self.space.type_parameters(constructor, &ty);
         let (mut slots, mut atoms, mut values) = (Vec::new(), Vec::new(), Vec::new());
-        let mut rest = self.space.declared_classifier(constructor);
+        let mut rest = self.space.constructor_type(constructor);
         loop {
             rest = match rest.form() {
                 Form::Bind { binder, name, domain, body } => {
@@ -136,8 +136,11 @@ impl Inference<'_> {
 
     /// The constructors that may have built a value of type `ty`, each with notes on what it leaves stuck.
     pub fn survivors(&mut self, ty: &Term, span: Span) -> Vec<(Constant, Vec<String>)> {
-        let datatype = head_constant(&self.space.whnf(ty));
-        let constructors = datatype.map(|datatype| self.space.signature().constructors(datatype).to_vec());
+        let shape = self.space.whnf(ty);
+        let constructors = match (head_constant(&shape), shape.spine().1) {
+            (Some(builtin::SHAPE), [family, _]) => self.heads_of(family, span).ok(),
+            (datatype, _) => datatype.map(|datatype| self.space.signature().constructors(datatype).to_vec()),
+        };
         let start = self.mark();
         let survivors = constructors.into_iter().flatten().filter_map(|constructor| {
             self.deeper(|this| {
@@ -150,22 +153,33 @@ impl Inference<'_> {
         survivors
     }
 
-    /// The one arm of a match on a record, with these patterns for its fields.
+    /// The one arm of a match on a record. `body` gets a variable and a type for each field. If it only gives one of them,
+    /// the others are not bound.
     pub fn open_record(
         &mut self,
         record: &Record,
         ty: &Term,
-        mut fields: impl Iterator<Item = core::Pattern>,
-        body: Expr,
         span: Span,
-    ) -> Option<Arm> {
-        let mut draft = ArmDraft::default();
-        let slots = self.deeper(|this| this.open_constructor(record.constructor, ty, &mut draft, span)).ok()?;
-        let parts = slots.into_iter().filter_map(|slot| match slot {
-            Slot::Implicit(atom) | Slot::Index(atom) => Some(Part::Static(atom)),
-            Slot::Singleton(_) | Slot::Field(_) => fields.next().map(Part::Value),
-        });
-        let pattern = core::Pattern::Construct(record.constructor, parts.collect());
-        Some(Arm { invented: draft.invented, ..plain_arm(vec![pattern], body) })
+        body: impl FnOnce(&mut Self, &[(Variable, Term)]) -> Result<Expr>,
+    ) -> Result<Arm> {
+        self.deeper(|this| {
+            let (mut draft, mut fields) = (ArmDraft::default(), Vec::new());
+            let slots = this.open_constructor(record.constructor, ty, &mut draft, span).map_err(|_| this.fail())?;
+            let parts = slots.into_iter().map(|slot| match slot {
+                Slot::Implicit(atom) | Slot::Index(atom) => Part::Static(atom),
+                Slot::Singleton(ty) | Slot::Field(ty) => {
+                    fields.push((this.tables.fresh_variable(), ty));
+                    Part::Value(bind(fields[fields.len() - 1].0))
+                }
+            });
+            let mut parts: Vec<_> = parts.collect();
+            let body = body(this, &fields)?;
+            if let Expr::Variable(only) = body {
+                let is_other = |part: &&mut _| matches!(part, Part::Value(core::Pattern::Bind(it, _)) if *it != only);
+                parts.iter_mut().filter(is_other).for_each(|part| *part = Part::Value(core::Pattern::Wildcard));
+            }
+            let pattern = core::Pattern::Construct(record.constructor, parts);
+            Ok(Arm { invented: draft.invented, ..plain_arm(vec![pattern], body) })
+        })
     }
 }

@@ -9,16 +9,16 @@ use lfml_syntax::ml::{Pattern, PatternForm, Type};
 use lfml_syntax::{Name, Span, lf};
 
 use super::arms::{ArmDraft, Matched, Stop};
-use crate::errors::{ExpressionError, PatternError};
+use crate::errors::{ExpressionError, LemmaError, PatternError};
 use crate::infer::kept::Unkept;
 use crate::infer::types::{Free, Unknown};
 use crate::infer::{Inference, Reported};
 
 /// A claim that `actual` is an instance of `written`, whose unknowns are the pattern's variables.
 pub struct IndexTest {
-    written: Term,
-    actual: Term,
-    span: Span,
+    pub written: Term,
+    pub actual: Term,
+    pub span: Span,
 }
 
 impl Inference<'_> {
@@ -29,7 +29,7 @@ impl Inference<'_> {
         classifier: &Term,
         draft: &mut ArmDraft,
     ) -> Matched<()> {
-        let (text, span) = match pattern {
+        let (text, span) = match pattern.map(|pattern| draft.sides.resolve(pattern)) {
             None | Some(Pattern { form: PatternForm::Wildcard, .. }) => return Ok(()),
             Some(Pattern { form: PatternForm::Bracket(text), span }) => (text, *span),
             Some(other) => {
@@ -61,6 +61,12 @@ impl Inference<'_> {
                     }
                     _ => self.check_lf(text, &family, &mut free)?,
                 };
+                let test = IndexTest { written, actual: index.clone(), span };
+                if self.locals.is_in_lemma && self.test_shape(&test, draft)? {
+                    self.bind_pattern_variables(free);
+                    return Ok(());
+                }
+                let written = test.written;
                 let position = if head_constant(&self.space.whnf(&written)).is_some() { 0 } else { indices.len() };
                 let mut pairs: Vec<(Term, Term)> = general.into_iter().zip(indices.iter().cloned()).collect();
                 pairs.insert(position, (written, index.clone()));
@@ -108,6 +114,14 @@ impl Inference<'_> {
         Ok(if fits_as_it_is { annotation } else { ty.clone() })
     }
 
+    /// Whether an annotation is the type of a whole package, and not of its one component.
+    pub(super) fn names_package(&mut self, written: &Type) -> bool {
+        let (mark, mut free) = (self.mark(), self.free(Unknown::Inferred));
+        let is_package = self.proper_type(written, &mut free).map_or(true, |ty| self.may_be_package(&ty));
+        self.rollback(&mark);
+        is_package
+    }
+
     fn bind_pattern_variables(&mut self, free: Free) {
         for (name, atom) in free.variables {
             let (term, classifier) = (self.space.force(&Term::atom(atom)), self.space.info(atom).classifier.clone());
@@ -121,9 +135,12 @@ impl Inference<'_> {
     }
 
     /// Takes kept indices apart as far as the pattern does. What typing does not force yet is deferred.
-    fn test_index(&mut self, test: IndexTest, draft: &mut ArmDraft) -> Matched<()> {
+    pub(super) fn test_index(&mut self, test: IndexTest, draft: &mut ArmDraft) -> Matched<()> {
         let (written, span) = (self.space.whnf(&test.written), test.span);
         self.within_work_limit(span)?;
+        if self.locals.is_in_lemma && self.test_shape(&test, draft)? {
+            return Ok(());
+        }
         if let Some(constant) = head_constant(&written) {
             let untested = self
                 .kept_variable(&test.actual)
@@ -161,6 +178,10 @@ impl Inference<'_> {
     }
 
     fn test_equality(&mut self, test: &IndexTest, draft: &mut ArmDraft) -> Matched<()> {
+        if self.locals.is_in_lemma {
+            let (written, actual) = (test.written.clone(), test.actual.clone());
+            return Err(self.error(test.span, LemmaError::Unforced { written, actual }).into());
+        }
         let heads = [&test.written, &test.actual].map(|index| head_constant(&self.space.whnf(index)));
         if heads.iter().all(Option::is_some) && self.kept_equality(&test.actual, &test.actual, test.span).is_ok() {
             return Err(Stop::Refuted);

@@ -2,10 +2,12 @@
 //!
 //! A row waits if its patterns depend on a type or an index that is still unknown, and the later rows wait with it.
 
+mod alternatives;
 mod arms;
 mod constructors;
 mod indices;
 mod patterns;
+mod shapes;
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -16,6 +18,7 @@ use lfml_kernel::term::{Atom, Term};
 use lfml_syntax::ml::{Branch, Expression, ExpressionForm, Local, Pattern, PatternForm};
 use lfml_syntax::{Name, Span};
 
+use self::alternatives::Sides;
 use self::arms::DraftedArm;
 use super::expressions::Clause;
 use super::types::Unknown;
@@ -41,6 +44,9 @@ pub struct Row<'a> {
     /// The patterns and the body.
     span: Span,
     body: Body<'a>,
+    sides: Sides<'a>,
+    /// Once sides have been chosen: the variables, as the first sides bind them.
+    names: Option<Rc<[Name]>>,
 }
 
 /// What is checked in the scope of a row's patterns.
@@ -57,12 +63,12 @@ pub enum Body<'a> {
 
 impl<'a> Row<'a> {
     pub fn new(patterns: impl IntoIterator<Item = &'a Pattern>, span: Span, body: Body<'a>) -> Row<'a> {
-        Row { patterns: patterns.into_iter().map(Some).collect(), span, body }
+        Row { patterns: patterns.into_iter().map(Some).collect(), span, body, sides: Sides::default(), names: None }
     }
 
     /// A row that matches any one value.
     pub fn otherwise(span: Span, body: Body<'a>) -> Row<'a> {
-        Row { patterns: vec![None], span, body }
+        Row { patterns: vec![None], ..Row::new([], span, body) }
     }
 
     fn of(Branch { pattern, body, span }: &'a Branch) -> Row<'a> {
@@ -73,10 +79,17 @@ impl<'a> Row<'a> {
     fn split(&self, width: usize) -> Option<Row<'a>> {
         let patterns = match self.patterns[0].map(|pattern| &pattern.form) {
             None | Some(PatternForm::Wildcard) => vec![None; width],
-            Some(PatternForm::Tuple(parts)) if parts.len() == width => parts.iter().map(Some).collect(),
+            Some(PatternForm::Tuple(parts)) if parts.len() == width => {
+                parts.iter().map(|it| Some(self.sides.resolve(it))).collect()
+            }
             _ => return None,
         };
         Some(Row { patterns, ..self.clone() })
+    }
+
+    fn variables(&self) -> Vec<Name> {
+        let written = || self.patterns.iter().flatten().flat_map(|pattern| pattern.variables()).collect();
+        self.names.as_deref().map_or_else(written, <[_]>::to_vec)
     }
 
     fn pattern_span(&self) -> Span {
@@ -130,6 +143,7 @@ impl<'a> Inference<'a> {
         expected: &Term,
         construct: (Construct, Span),
     ) -> Expr {
+        let rows = self.expand_alternatives(rows);
         let (scrutinees, rows): (&[Expression], Vec<Row>) = match &scrutinee.form {
             ExpressionForm::Tuple(parts)
                 if !parts.is_empty()
@@ -190,6 +204,7 @@ impl<'a> Inference<'a> {
         expected: &Term,
         (construct, span): (Construct, Span),
     ) -> Expr {
+        let rows = self.expand_alternatives(rows);
         let (pending, rows, expected, arms) = ((0..rows.len()).collect(), rows.into(), expected.clone(), Vec::new());
         let matching =
             Match { columns, rows, pending, put_off: 0, has_looked_ahead: false, arms, expected, construct, span };
@@ -257,7 +272,12 @@ impl<'a> Inference<'a> {
         let mut scrutinees: Vec<Expr> = kept.iter().map(|kept| Expr::Variable(kept.variable)).collect();
         let mut shapes = Vec::new();
         for column in columns {
+            let shape = self.column_shape(&column);
             shapes.push(match column {
+                Column::Index(index, _) if let Some(ty) = shape => {
+                    scrutinees.push(Expr::Inspect(index));
+                    ColumnShape::Object(ty)
+                }
                 Column::Index(index, _) => ColumnShape::Index(self.kept_variable(&index).map(|kept| kept.variable)),
                 Column::Value(value, ty) => {
                     scrutinees.push(value);
@@ -275,7 +295,10 @@ impl<'a> Inference<'a> {
         }
         let (location, last_row) = (self.tables.locate(span), rows.last().map(|row| row.span));
         let survivors = match &shapes[..] {
-            [ColumnShape::Value(ty)] if rows.is_empty() => self.survivors(ty, span),
+            [ColumnShape::Value(ty) | ColumnShape::Object(ty)] if rows.is_empty() => {
+                self.require_inspectable(ty, span);
+                self.survivors(ty, span)
+            }
             _ => Vec::new(),
         };
         self.tables.matches.insert(location, MatchShape { construct, kept, columns: shapes, survivors, last_row });
@@ -286,11 +309,12 @@ impl<'a> Inference<'a> {
     pub fn handlers(&mut self, branches: &'a [Branch], expected: &Term) -> Vec<Arm> {
         let exception = Term::constant(EXN);
         let column = [Column::Value(abandoned(&exception), exception)];
-        let handler = |branch| {
-            let DraftedArm { mut arm, outer_tests } = self.arm(&column, &Row::of(branch), expected, false).ok()??;
+        let rows = self.expand_alternatives(branches.iter().map(Row::of).collect());
+        let handler = |row| {
+            let DraftedArm { mut arm, outer_tests } = self.arm(&column, row, expected, false).ok()??;
             arm.guards.splice(..0, outer_tests.into_iter().map(|(kept, test)| (Expr::Variable(kept.variable), test)));
             Some(arm)
         };
-        branches.iter().filter_map(handler).collect()
+        rows.iter().filter_map(handler).collect()
     }
 }

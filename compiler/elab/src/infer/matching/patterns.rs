@@ -1,7 +1,7 @@
 //! Patterns for values.
 
 use lfml_kernel::limits::deep;
-use lfml_kernel::program::{self as core, Expr, Literal, Part};
+use lfml_kernel::program::{self as core, Expr, Literal, Part, Variable};
 use lfml_kernel::term::{Atom, Constant, Form, Term};
 use lfml_syntax::ml::{self, Field, Path, Pattern, PatternForm};
 use lfml_syntax::{Name, Span};
@@ -26,13 +26,17 @@ impl Inference<'_> {
     }
 
     fn pattern(&mut self, pattern: &Pattern, ty: &Term, draft: &mut ArmDraft) -> Matched<core::Pattern> {
+        let pattern = draft.sides.resolve(pattern);
         let span = pattern.span;
         self.within_work_limit(span)?;
+        if let Some(package) = self.lone_package(ty).filter(|package| self.opens(pattern, package)) {
+            return self.row_pattern(std::slice::from_ref(pattern), package, draft, span);
+        }
         if let Some(unknown) = self.awaited_by_pattern(pattern, ty).filter(|_| draft.may_wait) {
             return Err(Stop::Waits(vec![unknown]));
         }
         match &pattern.form {
-            PatternForm::Wildcard => Ok(core::Pattern::Wildcard),
+            PatternForm::Wildcard | PatternForm::Or(_) => Ok(core::Pattern::Wildcard),
             PatternForm::Variable(text) => self.named(&Name { text: text.clone(), span }, None, ty, draft),
             PatternForm::As(name, inner) => self.named(name, Some(inner), ty, draft),
             PatternForm::Literal(literal) => self.literal_pattern(literal, ty, draft, span),
@@ -63,11 +67,30 @@ impl Inference<'_> {
         }
     }
 
+    /// Whether a pattern is meant for the one component of a package that has only witnesses besides.
+    fn opens(&mut self, pattern: &Pattern, package: &Term) -> bool {
+        match &pattern.form {
+            PatternForm::Wildcard | PatternForm::Variable(_) | PatternForm::As(..) => false,
+            PatternForm::Annotated(_, written) => !self.names_package(written),
+            PatternForm::Tuple(parts) => {
+                let is_index = |part: &Pattern| {
+                    part.all().all(|it| {
+                        matches!(it.form, PatternForm::Bracket(_) | PatternForm::Wildcard | PatternForm::Or(_))
+                    })
+                };
+                self.is_inner_tuple(package, parts.iter().map(is_index))
+            }
+            _ => true,
+        }
+    }
+
     /// The unknown that must be solved before a pattern can be read: it may turn out to be a `Nat` or a package.
     fn awaited_by_pattern(&self, pattern: &Pattern, ty: &Term) -> Option<Atom> {
         let has = |parts: &[Pattern], test: fn(&PatternForm) -> bool| parts.iter().any(|part| test(&part.form));
         match &pattern.form {
-            PatternForm::Literal(ml::Literal::Int(0..)) | PatternForm::Bracket(_) => self.space.as_unknown(ty),
+            PatternForm::Literal(ml::Literal::Int(0..) | ml::Literal::Char(_)) | PatternForm::Bracket(_) => {
+                self.space.as_unknown(ty)
+            }
             PatternForm::Tuple(parts) if has(parts, |form| matches!(form, PatternForm::Bracket(_))) => {
                 self.space.as_unknown(ty)
             }
@@ -86,8 +109,17 @@ impl Inference<'_> {
         draft: &mut ArmDraft,
     ) -> Matched<core::Pattern> {
         let variable = self.tables.fresh_variable();
-        self.bind_value(name, Some(ValueName::monomorphic(variable, ty.clone(), name.span)));
+        self.bind_in_pattern(name, variable, ty, draft);
         Ok(core::Pattern::Bind(variable, self.optional_pattern(inner, ty, draft)?.into()))
+    }
+
+    /// On every side of an or-pattern, the name means the variable that the first side binds.
+    pub(super) fn bind_in_pattern(&mut self, name: &Name, variable: Variable, ty: &Term, draft: &ArmDraft) {
+        let first = draft.names.iter().find(|first| first.text == name.text).unwrap_or(name);
+        self.bind_value(first, Some(ValueName::monomorphic(variable, ty.clone(), first.span)));
+        if first.span != name.span {
+            self.mention(name, ty, 0, Some(first.span));
+        }
     }
 
     /// Requires that a pattern for values of type `found` fit the scrutinee.
@@ -125,12 +157,18 @@ impl Inference<'_> {
         draft: &mut ArmDraft,
         span: Span,
     ) -> Matched<core::Pattern> {
-        let mut slots = Vec::new();
+        let (mut slots, omits_witnesses) = (Vec::new(), self.space.width(&row) != Some(components.len()));
         loop {
             row = match row.form() {
                 Form::Bind { name, domain, body, .. } => {
                     let atom = self.fresh_variable_for(name, domain.clone(), span);
-                    slots.push(Slot::Index(atom));
+                    let is_omitted = omits_witnesses && self.space.is_witness(&row);
+                    slots.push(if is_omitted { Slot::Implicit(atom) } else { Slot::Index(atom) });
+                    if self.locals.is_in_lemma {
+                        slots.push(Slot::Singleton(
+                            self.shape_type(&Term::atom(atom), domain).unwrap_or_else(Term::end),
+                        ));
+                    }
                     body.instantiate(&Term::atom(atom))
                 }
                 Form::Field(field, rest) => {

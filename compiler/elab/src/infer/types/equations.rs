@@ -1,8 +1,8 @@
 //! Equations between types: stating them, taking them apart, and guessing at those that are stalled.
 
-use lfml_kernel::builtin::{INT, NAT_TYPE};
+use lfml_kernel::builtin::NAT_TYPE;
 use lfml_kernel::classifier_of;
-use lfml_kernel::term::{Binder, Form, Term};
+use lfml_kernel::term::{Binder, Constant, Form, Term};
 use lfml_recon::{Failure, Postponed, head_constant};
 use lfml_syntax::Span;
 use rustc_hash::FxHashSet;
@@ -74,35 +74,38 @@ impl Inference<'_> {
     }
 
     /// The type of a waiting literal can only be a number's. If the equation would make it anything else, the literal
-    /// is taken for an `Int` first. So the error in `#[1, 2, "a"]` is at the string.
+    /// gets its default first. So the error in `#[1, 2, "a"]` is at the string.
     fn unify(&mut self, left: &Term, right: &Term, span: Span) -> std::result::Result<(), Failure> {
         let checkpoint = self.space.checkpoint();
         self.space.unify(left, right, span)?;
-        let is_no_number = |ty: &&Term| {
+        let is_no_number = |(ty, default): &(Term, Constant)| {
             let shape = self.space.whnf(ty);
-            !matches!(head_constant(&shape), Some(INT | NAT_TYPE)) && !self.space.is_blocked(&shape)
+            ![Some(*default), Some(NAT_TYPE)].contains(&head_constant(&shape)) && !self.space.is_blocked(&shape)
         };
-        let spoiled: Vec<Term> = self.draft.agenda.numbers().filter(is_no_number).cloned().collect();
+        let spoiled: Vec<_> = self.draft.agenda.numbers().filter(is_no_number).collect();
         if spoiled.is_empty() {
             return Ok(());
         }
         self.space.rollback(checkpoint);
-        self.make_integers(&spoiled);
+        self.default_literals(spoiled);
         self.space.unify(left, right, span)
     }
 
-    pub fn make_integers(&mut self, types: &[Term]) {
-        for ty in types {
-            self.space.as_unknown(ty).into_iter().for_each(|unknown| self.space.assign(unknown, Term::constant(INT)));
+    pub fn default_literals(&mut self, literals: Vec<(Term, Constant)>) {
+        for (ty, default) in literals {
+            self.space
+                .as_unknown(&ty)
+                .into_iter()
+                .for_each(|unknown| self.space.assign(unknown, Term::constant(default)));
         }
     }
 
-    /// As [`Self::shape`], where no `Nat` would do. So if it is the type of a waiting literal, it is `Int`.
+    /// As [`Self::shape`], where no `Nat` would do. So if it is the type of a waiting literal, it gets its default.
     pub fn shape_without_nat(&mut self, ty: &Term) -> Term {
-        if let Some(unknown) = self.space.as_unknown(ty)
-            && self.draft.agenda.numbers().any(|number| self.space.as_unknown(number) == Some(unknown))
-        {
-            self.space.assign(unknown, Term::constant(INT));
+        if let Some(unknown) = self.space.as_unknown(ty) {
+            let numbers =
+                self.draft.agenda.numbers().filter(|(number, _)| self.space.as_unknown(number) == Some(unknown));
+            self.default_literals(numbers.collect());
         }
         self.shape(ty)
     }
@@ -145,9 +148,9 @@ impl Inference<'_> {
         let stalled = self.space.leftovers();
         let unknowns =
             self.space.reachable_metas(stalled.iter().flat_map(|equation| [&equation.left, &equation.right]));
-        let is_involved = |ty: &&Term| self.space.as_unknown(ty).is_some_and(|unknown| unknowns.contains(&unknown));
-        let numbers: Vec<Term> = self.draft.agenda.numbers().filter(is_involved).cloned().collect();
-        self.make_integers(&numbers);
+        let is_involved =
+            |(ty, _): &(Term, _)| self.space.as_unknown(ty).is_some_and(|unknown| unknowns.contains(&unknown));
+        self.default_literals(self.draft.agenda.numbers().filter(is_involved).collect());
         while self.space.leftovers().iter().any(|equation| self.guess(equation)) {}
     }
 

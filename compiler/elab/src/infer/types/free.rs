@@ -16,6 +16,8 @@ pub enum Unknown {
     Error,
     /// A variable, bound implicitly at the outside.
     Implicit,
+    /// The same for an upper-case name, and an error for a type variable.
+    ImplicitIndex,
     /// Whatever unification finds.
     Inferred,
 }
@@ -31,7 +33,7 @@ pub struct Free {
     /// The names of the index components of tuples in the type, in scope or not.
     pub(super) components: Vec<Name>,
     /// The types written `_`.
-    pub(super) blanks: Vec<Term>,
+    pub blanks: Vec<Term>,
 }
 
 impl Free {
@@ -62,8 +64,10 @@ impl Signature {
 /// The names of the `forall`s with which a type starts.
 fn leading_names(mut ty: &Type) -> Vec<Option<Name>> {
     let mut names = Vec::new();
-    while let TypeForm::Forall(binders, body) = &ty.form {
-        names.extend(binders.iter().map(binder_name).cloned().map(Some));
+    while let TypeForm::Forall(_, body) | TypeForm::Lemma(body) = &ty.form {
+        if let TypeForm::Forall(binders, _) = &ty.form {
+            names.extend(binders.iter().map(binder_name).cloned().map(Some));
+        }
         ty = body;
     }
     names
@@ -116,7 +120,7 @@ impl Inference<'_> {
         let annotated = self.draft.annotation_variables.iter().find(|(known, _)| known.text == name.text);
         let atom = match (annotated.map(|(_, atom)| *atom).or(free.get(&name.text)), free.unknown) {
             (Some(atom), _) => atom,
-            (None, Unknown::Error) => {
+            (None, Unknown::Error | Unknown::ImplicitIndex) => {
                 return Err(self.certain_error(name.span, NameError::UnknownTypeVariable(name.text)));
             }
             (None, unknown) => {

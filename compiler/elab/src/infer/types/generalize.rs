@@ -45,7 +45,11 @@ impl Inference<'_> {
     pub fn generalize(&mut self, terms: &[Term]) -> Result<Vec<Quantifier>> {
         let in_lf = |goal: &Goal| if let Goal::Lf(hole) = goal { Some(Term::atom(hole.meta)) } else { None };
         self.pin(&self.draft.holes.iter().filter_map(|hole| in_lf(&hole.goal)).collect::<Vec<_>>());
-        self.space.unsolved(terms);
+        let mut unknowns = self.space.unsolved(terms);
+        // A lemma has no type variables.
+        unknowns
+            .retain(|unknown| self.locals.is_in_lemma && self.space.is_ml_kind(&self.space.info(*unknown).classifier));
+        self.pin(&Vec::from_iter(unknowns.into_iter().map(Term::atom)));
         let level = self.space.level();
         let atoms = self.space.atoms_in_order(terms, |space, atom| space.info(atom).level > level);
         let atoms = atoms.map_err(|Cycle(atom)| self.error(self.space.info(atom).span, TypeError::Circular(atom)))?;

@@ -41,7 +41,7 @@ impl Names for IndexNames<'_> {
         let level = space.set_level(self.free.level);
         let classifier = space.fresh_classifier(name.span);
         let atom = match self.free.unknown {
-            Unknown::Implicit => space.fresh_rigid(name.text.clone(), classifier, name.span),
+            Unknown::Implicit | Unknown::ImplicitIndex => space.fresh_rigid(name.text.clone(), classifier, name.span),
             _ => space.fresh_meta(name.text.clone(), classifier, name.span),
         };
         space.set_level(level);

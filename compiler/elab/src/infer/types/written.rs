@@ -92,6 +92,11 @@ impl Inference<'_> {
                     this.proper_type(body, free)
                 })?
             }
+            TypeForm::Lemma(function) => {
+                let function = self.proper_type(function, free)?;
+                let function = self.space.zonk(&function);
+                self.lemma_type(&function, span)?
+            }
             TypeForm::Forall(binders, body) => self.foralls(binders, body, free)?,
         };
         Ok((proper, proper_kind()))

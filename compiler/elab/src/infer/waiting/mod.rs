@@ -12,10 +12,11 @@ mod decide;
 
 use std::rc::Rc;
 
+use lfml_kernel::builtin::{CHAR, INT};
 use lfml_kernel::program::{Expr, Variable};
-use lfml_kernel::term::{Atom, Term};
+use lfml_kernel::term::{Atom, Constant, Term};
 use lfml_syntax::Span;
-use lfml_syntax::ml::Expression;
+use lfml_syntax::ml::{Expression, Literal};
 use rpds::List;
 
 pub(super) use decide::{AtGeneralising, Decision};
@@ -32,8 +33,8 @@ const MOST_TASKS: usize = 200;
 
 #[derive(Clone)]
 pub(super) enum Work<'a> {
-    /// A literal that may be an `Int` or a `Nat`.
-    Number(u64),
+    /// An integer or a character, which may turn out to be a `Nat`.
+    Number(&'a Literal),
     /// A value that may have to be polymorphic, or a package.
     Value(&'a Expression),
     /// A value that may have to be instantiated, with the arguments that it is still to be given.
@@ -114,9 +115,13 @@ impl<'a> Agenda<'a> {
         Moment(self.serial + 1)
     }
 
-    /// The types that the waiting literals have.
-    pub fn numbers(&self) -> impl Iterator<Item = &Term> {
-        self.tasks.iter().filter(|task| matches!(task.work, Work::Number(_))).map(|task| &task.expected)
+    /// The type of each waiting literal, and what that is unless it is a `Nat`.
+    pub fn numbers(&self) -> impl Iterator<Item = (Term, Constant)> {
+        self.tasks.iter().filter_map(|task| match task.work {
+            Work::Number(Literal::Char(_)) => Some((task.expected.clone(), CHAR)),
+            Work::Number(_) => Some((task.expected.clone(), INT)),
+            _ => None,
+        })
     }
 
     /// The types that waiting instantiations must reach.
@@ -208,7 +213,7 @@ impl<'a> Inference<'a> {
         let (expected, span) = (&task.expected, task.span);
         let outer = self.draft.agenda.running.replace(task.age);
         let code = self.back_at(&task.place, |this| match task.work.clone() {
-            Work::Number(number) => this.number(number, decision.is_some(), expected, span),
+            Work::Number(literal) => this.literal(literal, decision.is_some(), expected, span),
             Work::Value(expression) if decision.is_some() => Ok(this.check_now(expression, expected)),
             Work::Value(expression) => Ok(this.check(expression, expected)),
             Work::Application(application) => this.resume_application(application, decision, expected, span),

@@ -84,6 +84,9 @@ pub fn children(expr: &mut Expr) -> Vec<&mut Expr> {
     }
     match expr {
         Expr::Variable(_) | Expr::Literal(_) | Expr::Primitive(_) => Vec::new(),
+        // A lemma allows few of the rewritings.
+        Expr::Lemma(_) | Expr::Cite(_) | Expr::Inspect(_) => Vec::new(),
+        Expr::Convert(_, number) => vec![number],
         Expr::At(_, inner) | Expr::IndexApply(inner, _) | Expr::Instantiate(inner, _) => vec![inner],
         Expr::Lambda { body, .. } | Expr::IndexLambda { body, .. } | Expr::Generalize { body, .. } => vec![body],
         Expr::Apply(function, argument) => vec![function, argument],
