@@ -91,8 +91,9 @@ fn a_mutant_is_accepted_or_gets_a_positioned_error() {
 }
 
 #[test]
-fn the_manuals_example_is_accepted() {
+fn the_manuals_examples_are_accepted() {
     let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/core-format.md")).unwrap();
-    let example = page.split("```core\n").nth(1).unwrap().split("```").next().unwrap();
-    assert_eq!(read(example).unwrap().exports[0].name, "isEven");
+    let examples = page.split("```core\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+    let exports: Vec<_> = examples.map(|example| read(example).unwrap().exports[0].name.to_string()).collect();
+    assert_eq!(exports, ["isEven", "zero"]);
 }

@@ -151,7 +151,7 @@ impl Situation<'_> {
     fn module_with(&self, name: &str, space: NameSpace) -> Option<&str> {
         let exports = |module: &Interface| module.names.spellings(space).contains(&name);
         let own = self.module.aliases.iter().filter(|(_, module)| module.as_deref().is_some_and(exports));
-        let declarations = ["fun", "val", "datatype", "record"].map(|keyword| format!("{keyword} {name} "));
+        let declarations = ["fun", "lemma", "val", "datatype", "record"].map(|keyword| format!("{keyword} {name} "));
         let declares = |line: &str| {
             line.strip_prefix("exception ") == Some(name)
                 || declarations.iter().any(|start| line.trim_start_matches("opaque ").starts_with(start))

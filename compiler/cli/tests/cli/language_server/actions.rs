@@ -35,6 +35,8 @@ fn missing_cases_are_inserted() {
     );
     let branches = "fun f (x : Bool) =\n  case x of\n  | true => 1\n  end";
     assert_eq!(outcomes(branches, "case", "Insert"), [branches.replace("1\n", "1\n  | false => ?todo\n")]);
+    let lemma = "lemma f : [plus M N K] -> Unit\n  | f [plus_z] = ()";
+    assert_eq!(outcomes(lemma, "f :", "Insert"), [format!("{lemma}\n  | f [plus_s _] = ?todo")]);
     let empty = "fun f (x : Bool) : Int = case x of end";
     assert_eq!(outcomes(empty, "case", "Insert").len(), 1);
 }

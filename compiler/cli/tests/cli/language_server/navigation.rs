@@ -20,6 +20,22 @@ fn hover_shows_types_comments_and_goals_despite_errors() {
 }
 
 #[test]
+fn lemmas_or_patterns_and_joined_records_are_understood() {
+    let mut editor = Editor::start(Project::new());
+    let text = "(* Drops a step. *)\nlemma less : [plus (s M) N (s K)] -> [plus M N K] | less [plus_s Rest] = [Rest]\n\
+                val same = less\ndatatype Tree = Tip of Int | Fork of Int * Pair and record Pair = {left : Tree}\n\
+                fun label (Tip mark | Fork (mark, _)) = mark + 0";
+    editor.open("main.lfml", text);
+    let lemma = editor.hover("main.lfml", place_of(text, "less\n"));
+    assert_eq!(lemma, "```lfml\nless : lemma [plus (s M) N (s K)] -> [plus M N K]\n```\n\nDrops a step.");
+    assert!(editor.hover("main.lfml", place_of(text, "Rest]\n")).contains("Rest : plus M N K"));
+    assert!(editor.hover("main.lfml", place_of(text, "mark, _")).contains("mark : Int"));
+    assert_eq!(editor.each("references", "main.lfml", place_of(text, "mark + 0"), "uri").len(), 3);
+    assert_eq!(editor.each("documentSymbol", "main.lfml", (0, 0), "name"), ["less", "same", "Tree", "Pair", "label"]);
+    editor.finish();
+}
+
+#[test]
 fn definitions_are_found_across_files_and_in_the_library() {
     let mut editor = Editor::start(Project::new().file("spec.elf", SPEC).file("lib/a b.lfml", "\nfun twice n = n + n"));
     let text = "import \"spec.elf\"\nimport \"lib/a b.lfml\" as A\nval p : [tp] = [unit]\nval xs = List.map A.twice #[A.twice 1]";
