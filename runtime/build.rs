@@ -29,8 +29,8 @@ fn main() {
     let mut sources = Vec::new();
     find_sources(Path::new("src"), &mut sources);
     sources.sort();
-    let root = PathBuf::from(variable("CARGO_MANIFEST_DIR"));
-    let rows: String = sources.iter().map(|path| format!("({path:?}, include_str!({:?})),", root.join(path))).collect();
+    let row = |path| format!(r#"({path:?}, include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/", {path:?}))),"#);
+    let rows: String = sources.iter().map(row).collect();
     fs::write(output.join("sources.rs"), format!("&[{rows}]")).expect("OUT_DIR is writable");
 
     // Elsewhere the compiler still checks programs, and builds them only for another target.
