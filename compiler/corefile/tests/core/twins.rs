@@ -5,11 +5,12 @@ use lfml_corefile::{read, write};
 
 use crate::verify;
 
-pub const FILES: [&str; 4] = [
+pub const FILES: [&str; 5] = [
     include_str!("cases/lf.twins"),
     include_str!("cases/types.twins"),
     include_str!("cases/matching.twins"),
     include_str!("cases/lemmas.twins"),
+    include_str!("cases/evidence.twins"),
 ];
 
 pub struct Twins {
@@ -71,4 +72,9 @@ fn matching() {
 #[test]
 fn lemmas() {
     run(FILES[3]);
+}
+
+#[test]
+fn primitives_that_give_evidence() {
+    run(FILES[4]);
 }
