@@ -26,6 +26,9 @@ pub struct Options {
     /// An earlier compiler, whose `lfml check` runs against this one's
     #[arg(long, value_name = "PATH")]
     earlier: Option<PathBuf>,
+    /// Another copy of examples/wasm, such as the one that came with the earlier compiler
+    #[arg(long, value_name = "FOLDER")]
+    wasm: Option<PathBuf>,
 }
 
 /// A program, the files of it that are open, and those that are typed into.
@@ -38,8 +41,13 @@ struct Desk {
     limit: f64,
 }
 
-pub fn run(harness: &Harness, Options { configuration, earlier }: Options) -> Result<Report> {
-    let mut desks = vec![wasm(harness)?, configured("Generated Twelf", &generate_configuration(harness)?)?];
+pub fn run(harness: &Harness, Options { configuration, earlier, wasm }: Options) -> Result<Report> {
+    let validator = validator(&wasm.unwrap_or_else(|| harness.root.join("examples/wasm")).canonicalize()?)?;
+    if let Some(earlier) = &earlier {
+        let accepts = check(earlier, &validator.root).output()?.status.success();
+        ensure!(accepts, "the earlier compiler rejects this examples/wasm; name its own copy with --wasm");
+    }
+    let mut desks = vec![validator, configured("Generated Twelf", &generate_configuration(harness)?)?];
     if let Some(path) = configuration {
         desks.push(configured(&path.display().to_string(), &path.canonicalize()?)?);
     }
@@ -95,9 +103,8 @@ fn median(mut samples: Vec<f64>) -> f64 {
     samples[samples.len() / 2]
 }
 
-fn wasm(harness: &Harness) -> Result<Desk> {
-    let folder = harness.root.join("examples/wasm");
-    let (open, edited) = (modules_under(&folder)?, modules_under(&folder.join("validate"))?);
+fn validator(folder: &Path) -> Result<Desk> {
+    let (open, edited) = (modules_under(folder)?, modules_under(&folder.join("validate"))?);
     Ok(Desk { title: "examples/wasm".into(), root: folder.join("main.lfml"), open, edited, limit: 1.0 })
 }
 
