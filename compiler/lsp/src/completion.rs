@@ -62,8 +62,7 @@ pub fn items(
     let is_value = |kind| matches!(kind, NameKind::Function | NameKind::Value);
     let space = |kind| if is_value(kind) { NameKind::Value as u8 } else { kind as u8 };
     let visible: BTreeMap<_, _> = fitting.map(|name| ((name.name.clone(), space(name.kind)), name)).collect();
-    let keywords = TokenKind::KEYWORDS.iter().chain(&["lemma"]);
-    let keywords = keywords.filter(|_| qualifier.is_none() && !in_lf).map(|word| CompletionItem {
+    let keywords = TokenKind::KEYWORDS.iter().filter(|_| qualifier.is_none() && !in_lf).map(|word| CompletionItem {
         label: (*word).into(),
         kind: Some(CompletionItemKind::KEYWORD),
         ..CompletionItem::default()
