@@ -196,6 +196,18 @@ pub fn many<'a, T: 'a>(rule: Rule<'a, T>, at_least: usize) -> Rule<'a, Vec<T>> {
     rule.repeated().at_least(at_least).collect().boxed()
 }
 
+/// The arguments of an application. Most are followed by a token that ends a phrase, so no alternative is tried there.
+pub fn arguments<'a, T: 'a>(rule: Rule<'a, T>, at_least: usize) -> Rule<'a, Vec<T>> {
+    let goes_on = ahead(Expected::NOTHING, |tokens, _| tokens.first().is_some_and(|next| !ends_phrase(next.kind)));
+    many(goes_on.ignore_then(quietly(rule)).boxed(), at_least)
+}
+
+fn ends_phrase(kind: TokenKind) -> bool {
+    use TokenKind::*;
+    matches!(kind, CloseParen | CloseBracket | CloseBrace | Comma | Semicolon | Bar | Equal | Arrow | FatArrow | Star)
+        || matches!(kind, Then | Else | Of | In | End | Val)
+}
+
 pub fn separated<'a, T: 'a>(rule: Rule<'a, T>, separator: Rule<'a, Span>, at_least: usize) -> Rule<'a, Vec<T>> {
     rule.separated_by(separator).at_least(at_least).collect().boxed()
 }

@@ -75,8 +75,8 @@ impl<'a> Expressions<'a, '_> {
         let index = name(&[Upper]).then_ignore(token(Equal)).then(self.types.term.clone());
         let index = between(OpenBrace, index.map(|(name, term)| Argument::Index(name, term)).boxed(), CloseBrace);
         let explicit = token(At).ignore_then(self.types.atom.clone().map(Argument::Type).or(index));
-        let argument = quietly(any_of(vec![atom.clone().map(Argument::Value).boxed(), explicit.boxed()]));
-        let apply = located(atom.then(many(argument, 0)).boxed()).map(|((head, arguments), span)| {
+        let argument = any_of(vec![atom.clone().map(Argument::Value).boxed(), explicit.boxed()]);
+        let apply = located(atom.then(arguments(argument, 0)).boxed()).map(|((head, arguments), span)| {
             if arguments.is_empty() { head } else { Expression { form: Form::Apply(head.into(), arguments), span } }
         });
         apply.boxed()

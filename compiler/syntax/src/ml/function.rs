@@ -19,7 +19,7 @@ pub fn functions<'a>(
     body: Rule<'a, Expression>,
 ) -> Rule<'a, Vec<Function>> {
     let function_name = called(FUNCTION_NAME, name(&[Lower]));
-    let arguments = called(ARGUMENT, many(quietly(patterns.atom.clone()), 1));
+    let arguments = called(ARGUMENT, arguments(patterns.atom.clone(), 1));
     let result = optional(quiet(Colon), types.whole.clone()).then_ignore(token(Equal)).then(body);
     let result = result.map(|(annotation, body)| match annotation {
         Some(annotation) => {

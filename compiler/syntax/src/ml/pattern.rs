@@ -72,7 +72,7 @@ fn constructor_or_record(whole: Rule<'_, Pattern>) -> Rule<'_, PatternForm> {
 
 fn compound<'a>(atom: Rule<'a, Pattern>, unannotated: Rule<'a, Pattern>) -> Rule<'a, Pattern> {
     let not_a_record = ahead(Expected::NOTHING, |tokens, _| tokens.first().is_none_or(|next| next.kind != OpenBrace));
-    let applied = path(&[Upper]).then_ignore(not_a_record).then(many(quietly(atom.clone()), 0));
+    let applied = path(&[Upper]).then_ignore(not_a_record).then(arguments(atom.clone(), 0));
     let applied = node(applied.map(|(path, arguments)| PatternForm::Constructor(path, arguments)).boxed());
     let cons = located(any_of(vec![applied, atom]).then(optional(quiet(Cons), unannotated.clone())).boxed());
     let cons = cons.map(|((head, tail), span)| match tail {

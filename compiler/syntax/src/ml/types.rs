@@ -102,7 +102,7 @@ fn compound<'a>(
     binder: Rule<'a, Binder>,
 ) -> Rule<'a, Type> {
     let atom = atom(whole.clone(), index);
-    let application = atom.clone().then(many(quietly(atom), 0)).map_with(|(head, arguments), matched| {
+    let application = atom.clone().then(arguments(atom, 0)).map_with(|(head, arguments), matched| {
         if arguments.is_empty() {
             head
         } else {
