@@ -79,7 +79,7 @@ pub struct State {
     pub lock: [usize; 8],
 
     // The compiler fills in the rest.
-    /// An [`Entry`] that evaluates the top-level values and then `main`.
+    /// An [`Entry`] that evaluates the top-level values, and then `main` or a checker's `accept`.
     pub start: usize,
     pub root_count: usize,
     pub global_count: usize,
@@ -90,6 +90,17 @@ pub struct State {
     /// address, the number of roots, and how far below the frame pointer each lies.
     pub stack_maps: usize,
     pub stack_map_count: usize,
+    /// In a checker, its claim and the compiler's version as C strings. Otherwise they are 0.
+    pub claim: usize,
+    pub version: usize,
+    /// It is 1 if `accept` takes a stream.
+    pub takes_hints: usize,
+}
+
+impl State {
+    pub fn is_checker(&self) -> bool {
+        self.claim != 0
+    }
 }
 
 /// Runs an LF/ML function on an array of arguments. It calls `lfml_uncaught` rather than raise.

@@ -1,7 +1,7 @@
 //! The runtime of compiled LF/ML programs: the collector, the stack, input and output.
 //!
 //! The crate is compiled twice. With `--cfg freestanding` it is the runtime itself, which needs only the C library.
-//! As an ordinary dependency it gives the compiler that object, and the [`abi`] that the two share.
+//! As an ordinary dependency it gives the compiler that object, and the [`abi`] and the [`driver`] that the two share.
 //! It also has the compiler's allocator, since no other crate may hold `unsafe` code.
 //!
 //! The runtime keeps its state in the program's [`abi::State`], so one process can hold several LF/ML libraries.
@@ -9,6 +9,7 @@
 #![cfg_attr(freestanding, no_std)]
 
 pub mod abi;
+pub mod driver;
 
 #[cfg(not(freestanding))]
 pub mod allocator;

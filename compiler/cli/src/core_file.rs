@@ -58,7 +58,7 @@ pub fn accept(console: &Console, path: &Path, options: Options) -> Outcome<Accep
         export.name == "main" && lfml_kernel::equal(program.signature(), &export.ty, &runnable).unwrap_or(false)
     };
     let main = exports.iter().find(is_main).map(|export| export.variable);
-    if options.require_main && main.is_none() {
+    if options.require_main && main.is_none() && !exports.iter().any(|export| export.name == "accept") {
         let message = "this program exports no `main` of type `<> => <>`".into();
         return Err(reject(console, &sources, Error { span: 0..0, message, notes: Vec::new() }));
     }

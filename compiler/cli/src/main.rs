@@ -1,5 +1,6 @@
 //! The `lfml` command: it reads files, drives the compiler's stages, and shows what they report.
 
+mod claim;
 mod commands;
 mod console;
 mod core_file;

@@ -12,6 +12,7 @@ use lfml_kernel::term::Constant;
 use lfml_lower::{Roots, ir};
 use lfml_syntax::{Sources, Span};
 
+use crate::claim::{self, Checker};
 use crate::console::{Console, Exit, Outcome};
 use crate::core_file;
 use crate::input::Disk;
@@ -42,12 +43,32 @@ pub fn accept(console: &Console, root: &Path, options: Options) -> Outcome<Accep
     Ok(Accepted { program, elaboration, sources, is_core: false })
 }
 
-/// The same for a program that is to run, with its `main`.
-pub fn accept_executable(console: &Console, root: &Path, options: Options) -> Outcome<(Accepted, Variable)> {
-    let accepted = accept(console, root, Options { require_main: true, ..options })?;
-    let main = accepted.elaboration.main;
-    let main = main.ok_or_else(|| console.fail(format_args!("{} has no `main` to run", root.display())))?;
-    Ok((accepted, main))
+/// Where a program starts.
+pub enum Start {
+    Main(Variable),
+    Checker(Checker),
+}
+
+impl Start {
+    pub fn roots(self) -> Roots {
+        match self {
+            Start::Main(main) => Roots::Main(main),
+            Start::Checker(Checker { accept, claim }) => Roots::Checker(accept.variable, claim),
+        }
+    }
+}
+
+/// The same for a program that is to run. With the path of a specification, it is a checker of that one's claim.
+pub fn accept_executable(console: &Console, root: &Path, specification: Option<&Path>) -> Outcome<(Accepted, Start)> {
+    let mut accepted = accept(console, root, Options { require_main: specification.is_none(), ..Options::default() })?;
+    let has_accept = accepted.elaboration.exports.iter().any(|export| export.name == "accept");
+    let start = match (specification, accepted.elaboration.main) {
+        (Some(path), _) => Start::Checker(claim::demand(console, &mut accepted, path)?),
+        (None, Some(main)) => Start::Main(main),
+        (None, None) if has_accept => Start::Checker(claim::demand_own(console, &accepted)?),
+        (None, None) => return Err(console.fail(format_args!("{} has no `main` to run", root.display()))),
+    };
+    Ok((accepted, start))
 }
 
 impl Accepted {

@@ -59,10 +59,11 @@ pub fn main_signature() -> Signature {
     c_signature([AbiParam::new(I32), AbiParam::new(I64)])
 }
 
-pub fn main(symbols: &mut Symbols, id: FuncId) -> Definition {
+pub fn main(symbols: &mut Symbols, program: &Program, id: FuncId) -> Definition {
+    let routine = if program.claim.is_some() { Routine::Drive } else { Routine::Main };
     define(symbols, id, |code, parameters| {
         let count = code.ins().uextend(I64, parameters[0]);
-        return_status_of(code, Routine::Main, &[count, parameters[1]]);
+        return_status_of(code, routine, &[count, parameters[1]]);
     })
 }
 

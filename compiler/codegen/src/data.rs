@@ -3,7 +3,7 @@
 use cranelift_codegen::CompiledCode;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module};
-use lfml_lower::ir::{Class, GlobalId, Operand, Program, Static, StaticId};
+use lfml_lower::ir::{Claim, Class, GlobalId, Operand, Program, Static, StaticId};
 use lfml_runtime::abi::{ARRAY, BYTES, WORD, words_for_bytes};
 
 use crate::Error;
@@ -173,18 +173,28 @@ impl StackMaps {
     }
 }
 
-pub fn define_state(symbols: &mut Symbols, start: FuncId, globals: &Globals, maps: StackMaps) -> Result<(), Error> {
+pub fn define_state(symbols: &mut Symbols, start: FuncId, globals: &Globals, maps: StackMaps, claim: Option<&Claim>) -> Result<(), Error> {
     let mut state = Image { bytes: vec![0; GLOBALS + globals.count * WORD], ..Image::default() };
     for (offset, count) in [
         (state_field!(root_count), globals.roots),
         (state_field!(global_count), globals.count),
         (state_field!(function_count), maps.functions.functions.len()),
         (state_field!(stack_map_count), maps.count),
+        (state_field!(takes_hints), claim.is_some_and(|claim| claim.takes_hints).into()),
     ] {
         state.bytes[offset as usize..][..WORD].copy_from_slice(&(count as u64).to_le_bytes());
     }
     state.functions.push((state_field!(start) as usize, start));
     state.data.push((state_field!(functions) as usize, maps.functions.define_as(symbols, "lfml.functions")?, 0));
     state.data.push((state_field!(stack_maps) as usize, maps.maps.define_as(symbols, "lfml.stack_maps")?, 0));
+    if let Some(claim) = claim {
+        for (offset, name, text) in [
+            (state_field!(claim), "lfml.claim", &*claim.statement),
+            (state_field!(version), "lfml.version", env!("CARGO_PKG_VERSION")),
+        ] {
+            let text = Image { bytes: [text.as_bytes(), &[0]].concat(), ..Image::default() };
+            state.data.push((offset as usize, text.define_as(symbols, name)?, 0));
+        }
+    }
     state.define(symbols, symbols.state)
 }

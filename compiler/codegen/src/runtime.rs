@@ -17,6 +17,11 @@ pub enum Routine {
     ReadFile,
     ReadInput,
     WriteFile,
+    StreamOpen,
+    StreamInput,
+    StreamOfString,
+    StreamRead,
+    StreamClose,
     ArgumentCount,
     Argument,
     Environment,
@@ -25,6 +30,7 @@ pub enum Routine {
     Uncaught,
     Fault,
     Main,
+    Drive,
     Call,
 }
 
@@ -66,6 +72,11 @@ impl Routine {
             Routine::ReadFile => ("read_file", Collecting, 1, true),
             Routine::ReadInput => ("read_input", Collecting, 0, true),
             Routine::WriteFile => ("write_file", Collecting, 2, true),
+            Routine::StreamOpen => ("stream_open", Collecting, 1, true),
+            Routine::StreamInput => ("stream_input", Collecting, 0, true),
+            Routine::StreamOfString => ("stream_of_string", Collecting, 1, true),
+            Routine::StreamRead => ("stream_read", Collecting, 4, true),
+            Routine::StreamClose => ("stream_close", Pure, 1, false),
             Routine::ArgumentCount => ("argument_count", Stateful, 0, true),
             Routine::Argument => ("argument", Collecting, 1, true),
             Routine::Environment => ("environment", Collecting, 1, true),
@@ -74,6 +85,7 @@ impl Routine {
             Routine::Uncaught => ("uncaught", Stateful, 1, false),
             Routine::Fault => ("fault", Stateful, 1, false),
             Routine::Main => ("main", Stateful, 2, true),
+            Routine::Drive => ("drive", Stateful, 2, true),
             Routine::Call => ("call", Stateful, 6, true),
         };
         Description { name, access, parameters, has_result }

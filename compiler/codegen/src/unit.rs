@@ -8,7 +8,7 @@ use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_codegen::{CompiledCode, Context};
 use cranelift_module::{FuncId, Module, ModuleReloc};
-use lfml_lower::ir::Program;
+use lfml_lower::ir::{Claim, Program};
 
 use crate::analysis::{Collecting, Flow};
 use crate::data::{self, Globals, StackMaps, Statics};
@@ -31,6 +31,7 @@ pub struct Unit {
     definitions: Vec<Definition>,
     globals: Globals,
     start: FuncId,
+    claim: Option<Claim>,
 }
 
 struct Compiled {
@@ -52,7 +53,7 @@ impl Unit {
             }
         } else {
             let id = symbols.declare_export("main", &boundary::main_signature())?;
-            definitions.push(boundary::main(&mut symbols, id));
+            definitions.push(boundary::main(&mut symbols, program, id));
         }
         symbols.declare_program(program);
 
@@ -80,7 +81,7 @@ impl Unit {
         for (stub, id) in symbols.stubs.clone() {
             definitions.push(boundary::stub(&mut symbols, stub, id));
         }
-        Ok(Unit { symbols, definitions, globals: facts.globals, start })
+        Ok(Unit { symbols, definitions, globals: facts.globals, start, claim: program.claim.clone() })
     }
 
     pub fn clif(&self) -> String {
@@ -108,7 +109,7 @@ impl Unit {
             maps.add(id, &code);
             frames.add(module.isa(), id, &code)?;
         }
-        data::define_state(&mut self.symbols, self.start, &self.globals, maps)?;
+        data::define_state(&mut self.symbols, self.start, &self.globals, maps, self.claim.as_ref())?;
         let mut product = self.symbols.module.finish();
         frames.write(&mut product)?;
         product.emit().map_err(Error::backend)

@@ -14,13 +14,18 @@ pub fn mentioned(signature: &Signature, roots: Vec<Constant>) -> BTreeSet<Consta
 
 /// The same, where a family also brings every constant that produces an object of it.
 pub fn mentioned_with_rules(signature: &Signature, roots: Vec<Constant>) -> lfml_kernel::Result<BTreeSet<Constant>> {
+    Ok(closure(signature, roots, &rules(signature)?))
+}
+
+/// For each family, the assumed constants that produce an object of it.
+pub fn rules(signature: &Signature) -> lfml_kernel::Result<FxHashMap<Constant, Vec<Constant>>> {
     let mut rules = FxHashMap::<Constant, Vec<Constant>>::default();
     for (constant, entry) in signature.iter().filter(|(_, e)| e.role == Role::Object && e.definition.is_none()) {
         for family in produced_families(signature, &entry.classifier)? {
             rules.entry(family).or_default().push(constant);
         }
     }
-    Ok(closure(signature, roots, &rules))
+    Ok(rules)
 }
 
 fn closure(

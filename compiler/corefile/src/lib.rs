@@ -1,5 +1,5 @@
 //! What a sceptic needs besides the kernel: the text form of explicit LF/Fω, the comparison of a program with a
-//! specification, and the audit of one function. Nothing here depends on the elaborator.
+//! specification or a claim, and the audits. Nothing here depends on the elaborator.
 //!
 //! ```
 //! let text = "lfml core 2
@@ -12,6 +12,7 @@
 //! ```
 
 mod audit;
+mod claim;
 mod dependencies;
 mod lexer;
 mod likeness;
@@ -28,6 +29,7 @@ use lfml_kernel::Checked;
 use lfml_kernel::program::{Binding, Item, Variable};
 
 pub use audit::Auditor;
+pub use claim::{Accept, Claim};
 pub use read::read;
 pub use specification::{Agreement, Difference, Specification};
 pub use write::{write, write_items};

@@ -11,7 +11,7 @@ pub const LIBRARY_FOLDER: &str = "<library>";
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
-    /// Reject a program that has no `main : Unit -> Unit`.
+    /// Reject a program that has neither `main : Unit -> Unit` nor an `accept`.
     pub require_main: bool,
     /// Fill [`Elaboration::declarations`].
     pub declarations: Listing,
@@ -39,6 +39,8 @@ pub struct Elaboration {
     pub program: Option<Checked>,
     /// With [`Options::require_main`], a top-level value of type exactly `Unit -> Unit`.
     pub main: Option<Variable>,
+    /// The type that is called `Claim` at the end of the root file.
+    pub claim: Option<Constant>,
     /// The root module's public values, in order.
     pub exports: Vec<Export>,
     /// Each top-level value that the end of the root file can name, as it would be written there: `f` or `M.f`.

@@ -4,7 +4,11 @@ use std::ffi::{OsStr, OsString};
 use std::io::{self, BufWriter, Read, Stdout, Write};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::Path;
-use std::{env, fs};
+use std::env;
+use std::fs::File;
+
+/// `EISDIR`
+const IS_A_FOLDER: i32 = 21;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stream {
@@ -15,9 +19,8 @@ pub enum Stream {
 pub trait Host {
     fn write(&mut self, stream: Stream, bytes: &[u8]) -> io::Result<()>;
     fn flush(&mut self) -> io::Result<()>;
-    /// The rest of standard input.
-    fn read_input(&mut self) -> io::Result<Vec<u8>>;
-    fn read_file(&mut self, path: &[u8]) -> io::Result<Vec<u8>>;
+    fn input(&mut self) -> io::Result<Box<dyn Read>>;
+    fn open(&mut self, path: &[u8]) -> io::Result<Box<dyn Read>>;
     /// On failure, the old file stays as it was.
     fn write_file(&mut self, path: &[u8], contents: &[u8]) -> io::Result<()>;
     /// The program's name comes first.
@@ -58,14 +61,13 @@ impl Host for System {
         self.output.flush()
     }
 
-    fn read_input(&mut self) -> io::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        io::stdin().read_to_end(&mut bytes)?;
-        Ok(bytes)
+    fn input(&mut self) -> io::Result<Box<dyn Read>> {
+        Ok(Box::new(io::stdin()))
     }
 
-    fn read_file(&mut self, path: &[u8]) -> io::Result<Vec<u8>> {
-        fs::read(OsStr::from_bytes(path))
+    fn open(&mut self, path: &[u8]) -> io::Result<Box<dyn Read>> {
+        let file = File::open(OsStr::from_bytes(path))?;
+        if file.metadata()?.is_dir() { Err(io::Error::from_raw_os_error(IS_A_FOLDER)) } else { Ok(Box::new(file)) }
     }
 
     fn write_file(&mut self, path: &[u8], contents: &[u8]) -> io::Result<()> {
@@ -79,6 +81,11 @@ impl Host for System {
     fn variable(&self, name: &[u8]) -> Option<Vec<u8>> {
         env::var_os(OsStr::from_bytes(name)).map(OsString::into_vec)
     }
+}
+
+pub(crate) fn read_all(mut reader: Box<dyn Read>) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader.read_to_end(&mut bytes).map(|_| bytes)
 }
 
 /// The system's own words for an error, without the number that Rust adds.

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use lfml_kernel::builtin::{PLUS_S, PLUS_Z, S, TIMES_S, TIMES_Z, Z};
+use lfml_kernel::builtin::{AFTER_S, AFTER_Z, BYTE, PLUS_S, PLUS_Z, S, STOP, TIMES_S, TIMES_Z, Z};
 use lfml_kernel::limits::deep;
 use lfml_kernel::term::{Atom, Binder, Constant, Form, Name, Side, Term};
 use rustc_hash::FxHashMap;
@@ -28,6 +28,10 @@ enum State<'p> {
     Sum(u64, u64),
     /// The same for `times M N K`.
     Product(u64, u64),
+    /// The bytes of a string, from an offset on.
+    Bytes(Rc<[u8]>, usize),
+    /// The derivation of `after N B R`, where B is such bytes, for this N.
+    After(Rc<[u8]>, usize, usize),
     /// A static part of what a lemma gives.
     Proved(Value<'p>),
     Evaluated(Meaning<'p>),
@@ -99,6 +103,14 @@ impl<'p> Index<'p> {
         Index::new(State::Product(left, right))
     }
 
+    pub fn bytes(string: &Rc<[u8]>, offset: usize) -> Index<'p> {
+        Index::new(State::Bytes(string.clone(), offset))
+    }
+
+    pub fn after(string: &Rc<[u8]>, offset: usize, count: usize) -> Index<'p> {
+        Index::new(State::After(string.clone(), offset, count))
+    }
+
     /// The index that a static part of a value is, or will be once a lemma has been evaluated.
     pub fn of(part: Value<'p>) -> Index<'p> {
         if let Value::Index(index) = part { index } else { Index::new(State::Proved(part)) }
@@ -120,6 +132,16 @@ impl<'p> Index<'p> {
                 let numbers = [left - 1, right, less, right + less].map(Index::numeral);
                 let premises = [Index::product(left - 1, right), Index::sum(right, less)];
                 Meaning::constant(TIMES_S, numbers.into_iter().chain(premises))
+            }
+            State::Bytes(string, at) => match string.get(at) {
+                Some(&first) => Meaning::constant(BYTE, [Index::numeral(first.into()), Index::bytes(&string, at + 1)]),
+                None => Meaning::constant(STOP, []),
+            },
+            State::After(string, at, 0) => Meaning::constant(AFTER_Z, [Index::bytes(&string, at)]),
+            State::After(string, at, count) => {
+                let [n, c] = [count as u64 - 1, string[at].into()].map(Index::numeral);
+                let [b, r] = [at + 1, at + count].map(|offset| Index::bytes(&string, offset));
+                Meaning::constant(AFTER_S, [n, b, r, c, Index::after(&string, at + 1, count - 1)])
             }
             State::Proved(part) => match evaluator.force(&part) {
                 Value::Index(index) => deep(|| index.force(evaluator)),

@@ -5,9 +5,11 @@
 
 mod ascription;
 mod certificate;
+mod checker;
 mod evaluator;
 mod host;
 mod index;
+mod input;
 mod lemma;
 mod machine;
 mod matching;
@@ -23,9 +25,10 @@ use std::fmt;
 use lfml_kernel::Checked;
 use lfml_kernel::program::Variable;
 
-use crate::value::Stop;
+use crate::value::{Stop, Value};
 
 pub use certificate::Certificates;
+pub use checker::Checker;
 pub use host::{Host, Stream, System};
 pub use twelf::{Fixity, Notation};
 pub use value::CLOSED_PIPE;
@@ -75,7 +78,12 @@ pub fn run(
     host: &mut dyn Host,
     certificates: Option<&mut Certificates>,
 ) -> Result<u8, Failure> {
-    let outcome = machine::Machine::new(program, host, certificates).run(main);
+    let mut machine = machine::Machine::new(program, host, certificates);
+    let outcome = match machine.run(main, None, Value::unit()) {
+        Err(Stop::Raised(exception)) => Err(Stop::Failed(Failure::Uncaught(machine.world.describe(&exception)))),
+        other => other,
+    };
+    drop(machine);
     let flushed = host.flush().map_err(Stop::from);
     match (outcome, flushed) {
         (Err(Stop::Failed(failure)), _) | (_, Err(Stop::Failed(failure))) => Err(failure),

@@ -64,7 +64,7 @@ struct Match<'p> {
 
 pub struct Machine<'p, 'w> {
     program: &'p Checked,
-    world: World<'p, 'w>,
+    pub world: World<'p, 'w>,
     /// The constructors of `Nat` and of its copies.
     numbers: FxHashSet<Constant>,
     stack: Vec<Frame<'p>>,
@@ -80,7 +80,8 @@ impl<'p: 'w, 'w> Machine<'p, 'w> {
         Machine { program, world, numbers, stack: Vec::new(), most_frames }
     }
 
-    pub fn run(&mut self, main: Variable) -> Outcome<'p> {
+    /// Evaluates the top-level values, and then applies a function to any index and to an argument.
+    pub fn run(&mut self, function: Variable, index: Option<Index<'p>>, argument: Value<'p>) -> Outcome<'p> {
         for item in self.program.items() {
             match item {
                 Item::Value(binding) => {
@@ -94,9 +95,10 @@ impl<'p: 'w, 'w> Machine<'p, 'w> {
                 _ => {}
             }
         }
-        let main = self.finish(self.look_up(main, &Env::default())?)?;
-        self.stack.push(Frame::Call(main));
-        self.finish(Step::Return(Value::unit()))
+        let function = self.finish(self.look_up(function, &Env::default())?)?;
+        self.stack.push(Frame::Applied(argument));
+        self.stack.extend(index.map(Frame::Instantiate));
+        self.finish(Step::Return(function))
     }
 
     /// Runs until the stack is empty.
@@ -110,7 +112,8 @@ impl<'p: 'w, 'w> Machine<'p, 'w> {
                 },
             };
             while let Err(Stop::Raised(exception)) = next {
-                next = self.unwind(exception);
+                let Some((arms, env)) = self.unwind() else { return Err(Stop::Raised(exception)) };
+                next = self.choose(Match { arms, values: vec![exception], env, is_handler: true });
             }
             step = next?;
         }
@@ -307,12 +310,12 @@ impl<'p: 'w, 'w> Machine<'p, 'w> {
         }
     }
 
-    fn unwind(&mut self, exception: Value<'p>) -> Outcome<'p, Step<'p>> {
-        while let Some(frame) = self.stack.pop() {
-            if let Frame::Handler(arms, env) = frame {
-                return self.choose(Match { arms, values: vec![exception], env, is_handler: true });
+    /// Pops the stack as far as the nearest handler.
+    fn unwind(&mut self) -> Option<(&'p [Arm], Env<'p>)> {
+        loop {
+            if let Frame::Handler(arms, env) = self.stack.pop()? {
+                return Some((arms, env));
             }
         }
-        Err(Stop::Failed(Failure::Uncaught(self.world.describe(&exception))))
     }
 }

@@ -6,14 +6,15 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use lfml_kernel::Signature;
-use lfml_kernel::builtin::{AT_MOST, CHR, DIV, EXCEEDS, IO, NAT, NONE, OVERFLOW, REFL, SIZE, SOME, SUBSCRIPT};
+use lfml_kernel::builtin::{AT_MOST, CHR, DIV, EXCEEDS, FAIL, IO, NAT, NONE, OVERFLOW, REFL, SIZE, SOME, SUBSCRIPT};
 use lfml_kernel::primitive::Primitive::{self, *};
 use lfml_kernel::term::{Constant, Term};
 use rustc_hash::FxHashMap;
 
 use crate::evaluator::Evaluator;
-use crate::host::{Host, Stream, reason};
+use crate::host::{Host, Stream, read_all, reason};
 use crate::index::{Index, Meaning};
+use crate::input::{on_cursors, on_streams};
 use crate::value::Value::{Bytes, Cells, Char, Int, Nat, String as Text};
 use crate::value::{Outcome, Parts, Stop, Value, stuck};
 use crate::{Certificates, Failure};
@@ -79,6 +80,8 @@ impl<'p, 'w> World<'p, 'w> {
             _ if (StringSize..=BytesCopyString).contains(&primitive) => on_bytes(primitive, &arguments),
             _ if (RefMake..=ArraySet).contains(&primitive) => on_cells(primitive, &arguments),
             _ if (NatToInt..=NatCompare).contains(&primitive) => on_nats(primitive, &arguments),
+            _ if (CursorOfString..=CursorString).contains(&primitive) => on_cursors(primitive, &arguments),
+            _ if (StreamOpen..=StreamClose).contains(&primitive) => on_streams(primitive, &arguments, self.host),
             _ => self.on_host(primitive, &arguments),
         }
     }
@@ -92,6 +95,16 @@ impl<'p, 'w> World<'p, 'w> {
         match &payload.0[..] {
             [Text(message)] => format!("{}: {}", self.name(*exception), String::from_utf8_lossy(message)),
             _ => self.name(*exception).to_owned(),
+        }
+    }
+
+    /// Why a checker rejects: the message of `Fail`, or else what `exnMessage` gives.
+    pub fn reason(&self, exception: &Value) -> Vec<u8> {
+        let Value::Constructed(exception, payload) = exception else { return Vec::new() };
+        match (*exception, &payload.0[..]) {
+            (FAIL, [Text(message)]) => message.to_vec(),
+            (IO, [Text(message)]) => [b"Io: ", &message[..]].concat(),
+            _ => self.name(*exception).into(),
         }
     }
 
@@ -111,10 +124,10 @@ impl<'p, 'w> World<'p, 'w> {
             (Write, [Int(number), Text(bytes)]) => Ok(done(self.host.write(stream(number), bytes)?)),
             (WriteChar, [Int(number), Char(byte)]) => Ok(done(self.host.write(stream(number), &[*byte])?)),
             (Flush, _) => Ok(done(self.host.flush()?)),
-            (ReadFile, [Text(path)]) => about(path, self.host.read_file(path)).map(text),
+            (ReadFile, [Text(path)]) => about(path, self.host.open(path).and_then(read_all)).map(text),
             (ReadInput, _) => {
                 self.host.flush()?;
-                about(b"standard input", self.host.read_input()).map(text)
+                about(b"standard input", self.host.input().and_then(read_all)).map(text)
             }
             (WriteFile, [Text(path), Text(contents)]) => {
                 self.host.flush()?;
@@ -242,12 +255,12 @@ fn raise<'p, T>(exception: Constant) -> Outcome<'p, T> {
     Err(Stop::Raised(Value::constructed(exception, [])))
 }
 
-fn ill_typed<'p>() -> Outcome<'p> {
+pub fn ill_typed<'p>() -> Outcome<'p> {
     stuck("a primitive with arguments of the wrong types")
 }
 
 /// Raises `Io` with the subject and the cause.
-fn about<'p, T>(subject: &[u8], result: io::Result<T>) -> Outcome<'p, T> {
+pub fn about<'p, T>(subject: &[u8], result: io::Result<T>) -> Outcome<'p, T> {
     let message = |error| text([subject, b": ", reason(&error).as_bytes()].concat());
     result.map_err(|error| Stop::Raised(Value::constructed(IO, [message(error)])))
 }
@@ -256,7 +269,7 @@ fn text<'p>(bytes: impl AsRef<[u8]>) -> Value<'p> {
     Text(bytes.as_ref().into())
 }
 
-fn option(content: Option<Value>) -> Value {
+pub fn option(content: Option<Value>) -> Value {
     let ty = Value::Index(Meaning::Blank.into());
     match content {
         Some(content) => Value::constructed(SOME, [ty, content]),
@@ -264,7 +277,7 @@ fn option(content: Option<Value>) -> Value {
     }
 }
 
-fn range<'p>(start: i64, count: i64, length: usize) -> Outcome<'p, Range<usize>> {
+pub fn range<'p>(start: i64, count: i64, length: usize) -> Outcome<'p, Range<usize>> {
     let is_inside = start >= 0 && count >= 0 && start + count <= length as i64;
     if is_inside { Ok(start as usize..(start + count) as usize) } else { raise(SUBSCRIPT) }
 }

@@ -11,6 +11,7 @@ use lfml_kernel::program::{Arm, Binding, Expr, Literal, Variable};
 use lfml_kernel::term::{Atom, Constant};
 
 use crate::Failure;
+use crate::input::Source;
 use crate::index::{Atoms, Index};
 use crate::lemma::Deferred;
 use crate::scope::Chain;
@@ -23,6 +24,9 @@ pub enum Value<'p> {
     /// A `Nat`, or a value of a datatype that is a copy of it.
     Nat(u64),
     Bytes(Rc<RefCell<Vec<u8>>>),
+    /// A string and an offset into it.
+    Cursor(Rc<[u8]>, usize),
+    Stream(Rc<RefCell<Source>>),
     /// An array, or a reference as an array of one.
     Cells(Rc<RefCell<Parts<'p>>>),
     /// A static part of a tuple or of a constructor's arguments.

@@ -59,8 +59,26 @@ pub const SHAPE: Constant = Constant(38);
 pub const KEY: Constant = Constant(39);
 /// `([nat] -> Type) -> Type`: an array whose slot I has the type `'p [I]`.
 pub const SLOTS: Constant = Constant(40);
+/// LF's `bytes`.
+pub const LF_BYTES: Constant = Constant(41);
+pub const STOP: Constant = Constant(42);
+pub const BYTE: Constant = Constant(43);
+pub const AFTER: Constant = Constant(44);
+/// `{B} after z B B`
+pub const AFTER_Z: Constant = Constant(45);
+/// `{N} {B} {R} {C} after N B R -> after (s N) (byte C B) R`
+pub const AFTER_S: Constant = Constant(46);
+/// `[bytes] -> Type`: a place in a string, with all that lies ahead of it.
+pub const CURSOR: Constant = Constant(47);
+pub const NEXT: Constant = Constant(48);
+/// `Next [stop]`
+pub const NEXT_STOP: Constant = Constant(49);
+/// `forall {C} {R}. Nat [C] * Cursor [R] -> Next [byte C R]`
+pub const NEXT_BYTE: Constant = Constant(50);
+/// Input that is read piece by piece, of which no type says anything.
+pub const STREAM: Constant = Constant(51);
 /// The number of built-in constants.
-pub const COUNT: u32 = 41;
+pub const COUNT: u32 = 52;
 
 /// Their declarations, in order. An ML type without a definition is allowed only here.
 pub(crate) fn items() -> Vec<Item> {
@@ -92,6 +110,13 @@ pub(crate) fn items() -> Vec<Item> {
     let (none, some) = (over_type(a, option.clone()), over_type(a, function(&[a, option])));
     let (at_most, exceeds) = (comparison(plus(m, n, k)), comparison(plus(&s(k), n, m)));
     let with_message = function(&[&Term::constant(STRING), exn]);
+    let ([bytes, stop], [b, r, c]) = (&[LF_BYTES, STOP].map(Term::constant), &byte_variables());
+    let (byte, after) = (|rest| applied(BYTE, &[c, rest]), |n, b, r| applied(AFTER, &[n, b, r]));
+    let after_z = over_bytes(Binder::Pi, &[b], after(z, b, b));
+    let after_s = over_numbers(Binder::Pi, &[c], pi(&[&after(n, b, r), &applied(AFTER, &[&s(n), &byte(b), r])]));
+    let after_s = over_numbers(Binder::Pi, &[n], over_bytes(Binder::Pi, &[b, r], after_s));
+    let next_byte = function(&[&row(&[&number(c), &applied(CURSOR, &[r])]), &applied(NEXT, &[&byte(r)])]);
+    let next_byte = over_numbers(Binder::Forall, &[c], over_bytes(Binder::Forall, &[r], next_byte));
 
     let mut items = Vec::from([("nat", lf.clone()), ("z", nat.clone()), ("s", pi(&[nat, nat]))].map(constant));
     items.extend([("plus", pi(&[nat, nat, nat, lf])), ("plus_z", plus_z), ("plus_s", plus_s)].map(constant));
@@ -108,19 +133,28 @@ pub(crate) fn items() -> Vec<Item> {
     items.extend([("times", pi(&[nat, nat, nat, lf])), ("times_z", times_z), ("times_s", times_s)].map(constant));
     items.extend([("Core.Lemma", pi(&[ml, ml])), ("Core.Shape", of_object.clone())].map(constant));
     items.extend([("Key.Key", of_object), ("Slots.Slots", pi(&[&pi(&[nat, ml]), ml]))].map(constant));
+    items.extend([("bytes", lf.clone()), ("stop", bytes.clone()), ("byte", pi(&[nat, bytes, bytes]))].map(constant));
+    items.extend([("after", pi(&[nat, bytes, bytes, lf])), ("after_z", after_z), ("after_s", after_s)].map(constant));
+    items.push(constant(("Cursor", pi(&[bytes, ml]))));
+    items.push(datatype("Next", pi(&[bytes, ml]), vec![("Stop", applied(NEXT, &[stop])), ("Byte", next_byte)]));
+    items.push(constant(("Stream.Stream", ml.clone())));
     items.push(Item::CloseFamilies);
     items
 }
 
 /// Shorthand for the types of built-in constants and primitives.
 pub(crate) mod build {
-    use super::NAT;
+    use super::{LF_BYTES, NAT};
     use crate::term::{Atom, Binder, Constant, Sort, Term};
 
-    const NAMES: [&str; 5] = ["A", "M", "N", "K", "L"];
+    const NAMES: [&str; 8] = ["A", "M", "N", "K", "L", "B", "R", "C"];
 
     pub fn variables() -> [Term; 5] {
         [0, 1, 2, 3, 4].map(|number| Term::atom(Atom(number)))
+    }
+
+    pub fn byte_variables() -> [Term; 3] {
+        [5, 6, 7].map(|number| Term::atom(Atom(number)))
     }
 
     pub fn applied(head: Constant, arguments: &[&Term]) -> Term {
@@ -152,9 +186,17 @@ pub(crate) mod build {
     }
 
     pub fn over_numbers(binder: Binder, numbers: &[&Term], body: Term) -> Term {
-        numbers.iter().rfold(body, |body, number| {
-            let name = number.as_atom().and_then(|atom| NAMES.get(atom.0 as usize)).unwrap_or(&"N");
-            over(binder, name, number, &Term::constant(NAT), body)
+        over_objects(binder, NAT, numbers, body)
+    }
+
+    pub fn over_bytes(binder: Binder, strings: &[&Term], body: Term) -> Term {
+        over_objects(binder, LF_BYTES, strings, body)
+    }
+
+    fn over_objects(binder: Binder, family: Constant, objects: &[&Term], body: Term) -> Term {
+        objects.iter().rfold(body, |body, object| {
+            let name = object.as_atom().and_then(|atom| NAMES.get(atom.0 as usize)).unwrap_or(&"N");
+            over(binder, name, object, &Term::constant(family), body)
         })
     }
 }

@@ -123,18 +123,41 @@ pub enum Primitive {
     SlotsGet,
     /// `forall 'p {N : nat}. Slots 'p -> Nat [N] -> 'p [N] -> Unit`
     SlotsSet,
+    /// `String -> {B : bytes} * Cursor [B]`
+    CursorOfString,
+    /// `forall {B : bytes}. Cursor [B] -> Next [B]`
+    CursorNext,
+    /// `forall {B : bytes} {N : nat}. Cursor [B] -> Nat [N] -> Option ({R : bytes} * [after N B R] * Cursor [R])`
+    CursorSkip,
+    /// `forall {B : bytes} {R : bytes}. Cursor [B] -> Cursor [R] -> Option (Eq [B] [R])`: equal strings and offsets.
+    CursorSame,
+    /// `forall {B : bytes}. Cursor [B] -> Int`
+    CursorOffset,
+    /// `forall {B : bytes}. Cursor [B] -> String`: all of the string, from its start.
+    CursorString,
+    /// `String -> Stream`: a file; raises `Io`.
+    StreamOpen,
+    /// `Unit -> Stream`: standard input.
+    StreamInput,
+    /// `String -> Stream`
+    StreamOfString,
+    /// `Stream -> Bytes -> Int -> Int -> Int`: start and room. Gives the count, which is 0 at the end; raises `Io`.
+    StreamRead,
+    /// `Stream -> Unit`: the stream is at its end from then on.
+    StreamClose,
 }
 
 impl Primitive {
     #[rustfmt::skip]
-    pub const ALL: [Primitive; 61] = { use Primitive::*; [
+    pub const ALL: [Primitive; 72] = { use Primitive::*; [
         IntAdd, IntSubtract, IntMultiply, IntDivide, IntModulo, IntAnd, IntOr, IntXor, IntShiftLeft, IntShiftRight,
         IntMix, IntEqual, IntLess, CharCode, CharOfCode, StringSize, StringGet, StringSlice, StringAppend,
         StringEqual, StringCompare, BytesMake, BytesLength, BytesGet, BytesSet, BytesSlice, BytesCopy,
         BytesCopyString, RefMake, RefGet, RefSet, ArrayMake, ArrayEmpty, ArrayLength, ArrayGet, ArraySet,
         ExceptionName, NatToInt, NatOfInt, NatEqual, NatAdd, NatCompare, Certify, Write, WriteChar, Flush, ReadFile,
         ReadInput, WriteFile, ArgumentCount, Argument, Environment, Exit, NatMultiply, KeyFresh, KeyNumber, KeyEqual,
-        SlotsTabulate, SlotsLength, SlotsGet, SlotsSet,
+        SlotsTabulate, SlotsLength, SlotsGet, SlotsSet, CursorOfString, CursorNext, CursorSkip, CursorSame,
+        CursorOffset, CursorString, StreamOpen, StreamInput, StreamOfString, StreamRead, StreamClose,
     ] };
 
     /// The variant's name in lower camel case.
@@ -171,6 +194,9 @@ impl Primitive {
         let (slot, by_number) = (&Term::apply(a.clone(), [n.clone()]), |ty| over_numbers(Binder::Forall, &[n], ty));
         let slotted =
             |ty| over(Binder::Forall, "'p", a, &Term::bind(Binder::Pi, "_", nat.clone(), Term::sort(Sort::Ml)), ty);
+        let ([b, r, _], stream) = (&byte_variables(), &Term::constant(builtin::STREAM));
+        let [cursor_b, cursor_r] = &[b, r].map(|ahead| applied(builtin::CURSOR, &[ahead]));
+        let at_cursor = |result| over_bytes(Binder::Forall, &[b], function(&[cursor_b, result]));
         match self {
             IntAdd | IntSubtract | IntMultiply | IntDivide | IntModulo => function(&[int, int, int]),
             IntAnd | IntOr | IntXor | IntShiftLeft | IntShiftRight | IntMix => function(&[int, int, int]),
@@ -233,6 +259,23 @@ impl Primitive {
             SlotsLength => slotted(function(&[slots, int])),
             SlotsGet => slotted(by_number(function(&[slots, nat_n, slot]))),
             SlotsSet => slotted(by_number(function(&[slots, nat_n, slot, unit]))),
+            CursorOfString => function(&[string, &over_bytes(Binder::Exists, &[b], row(&[cursor_b]))]),
+            CursorNext => at_cursor(&applied(builtin::NEXT, &[b])),
+            CursorSkip => {
+                let proof = Term::proof(applied(builtin::AFTER, &[n, b, r]));
+                let result = applied(OPTION, &[&over_bytes(Binder::Exists, &[r], row(&[&proof, cursor_r]))]);
+                over_bytes(Binder::Forall, &[b], by_number(function(&[cursor_b, nat_n, &result])))
+            }
+            CursorSame => {
+                let evidence = applied(OPTION, &[&applied(EQ, &[&Term::constant(builtin::LF_BYTES), b, r])]);
+                over_bytes(Binder::Forall, &[b, r], function(&[cursor_b, cursor_r, &evidence]))
+            }
+            CursorOffset => at_cursor(int),
+            CursorString => at_cursor(string),
+            StreamOpen | StreamOfString => function(&[string, stream]),
+            StreamInput => function(&[unit, stream]),
+            StreamRead => function(&[stream, bytes, int, int, int]),
+            StreamClose => function(&[stream, unit]),
         }
     }
 }

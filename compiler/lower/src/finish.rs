@@ -46,6 +46,7 @@ impl Program {
             datatypes: self.datatypes.clone(),
             constructors: self.constructors.clone(),
             exports: self.exports.clone(),
+            claim: self.claim.clone(),
             ..*self
         }
     }

@@ -18,7 +18,7 @@ use lfml_kernel::Checked;
 use lfml_kernel::program::Variable;
 
 use draft::Draft;
-use ir::{Name, Program};
+use ir::{Claim, Name, Program};
 
 /// What runs after the top-level values have been evaluated in order. Code that it cannot reach is left out.
 #[derive(Clone, Debug)]
@@ -27,6 +27,10 @@ pub enum Roots {
     Main(Variable),
     /// Top-level functions over integers and strings, with the names to give them in [`Program::exports`].
     Exports(Vec<(Name, Variable)>),
+    /// The `accept` of this claim. [`Program::start`] takes the input as a string, and any hints as a stream.
+    Checker(Variable, Claim),
+    /// The same as the one export, which takes any hints as a second string.
+    CheckerLibrary(Variable, Claim),
 }
 
 #[derive(Clone, Debug, Default)]

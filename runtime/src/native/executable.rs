@@ -6,10 +6,10 @@ use core::mem::transmute;
 use super::libc::{self, Errno};
 use super::machine::{CLOSED_PIPE, Machine, output_failure};
 use super::memory::Region;
-use super::output::STANDARD_ERROR;
 use super::system::is_watched;
 use super::text::Text;
 use crate::abi::{Entry, State, Status};
+use crate::driver::STANDARD_ERROR;
 
 /// The exit status after an uncaught exception or an exhausted limit.
 pub const FAILURE: i32 = 70;
@@ -27,6 +27,7 @@ unsafe extern "C" fn lfml_main(state: *mut State, count: i32, arguments: *const 
     }
     Machine::of(state).arguments = arguments;
     handle_signals(state);
+    catch_faults(state);
 
     let outcome = Machine::run(state, start, state as usize);
     let machine = Machine::of(state);
@@ -39,9 +40,7 @@ unsafe extern "C" fn lfml_main(state: *mut State, count: i32, arguments: *const 
     if status.is_none() {
         report(arguments, &machine.message);
     }
-    if machine.settings.statistics {
-        report(arguments, &statistics(machine));
-    }
+    report_statistics(machine);
     status.unwrap_or(FAILURE)
 }
 
@@ -50,43 +49,53 @@ pub unsafe extern "C" fn start(state: usize) -> Status {
     Status::Ok
 }
 
-unsafe fn report(arguments: &[*const c_char], message: &Text) {
+pub unsafe fn program_name(arguments: &[*const c_char]) -> &[u8] {
     let path = arguments.first().map_or(&b"lfml"[..], |&path| CStr::from_ptr(path).to_bytes());
-    let name = path.rsplit(|&byte| byte == b'/').next().unwrap_or(path);
-    for part in [name, b": ", message.bytes(), b"\n"] {
+    path.rsplit(|&byte| byte == b'/').next().unwrap_or(path)
+}
+
+pub unsafe fn report(arguments: &[*const c_char], message: &Text) {
+    for part in [program_name(arguments), b": ", message.bytes(), b"\n"] {
         _ = libc::write_fully(STANDARD_ERROR, part);
     }
 }
 
-fn statistics(machine: &Machine) -> Text {
+pub unsafe fn report_statistics(machine: &Machine) {
+    if !machine.settings.statistics {
+        return;
+    }
     let statistics = &machine.heap.statistics;
     let mut text = Text::new(b"");
     text.number(statistics.minor_collections).add(b" minor collections copied ").size(statistics.copied);
     text.add(b"; ");
     text.number(statistics.major_collections).add(b" major collections marked ").size(statistics.marked);
     text.add(b"; the old space reached ").size(statistics.peak.max(machine.heap.old_size()));
-    text
+    report(machine.arguments, &text);
 }
 
 /// Turns the signals that the program could bring upon itself into errors.
-unsafe fn handle_signals(state: *mut State) {
+pub unsafe fn handle_signals(state: *mut State) {
     RUNNING = state;
     libc::signal(libc::SIGPIPE, libc::SIG_IGN);
     libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
-    if is_watched() {
-        let machine = Machine::of(state);
-        _ = machine.stack.deepen(machine.state, usize::MAX);
-    }
     let Ok(stack) = Region::new(256 << 10) else { return };
     libc::sigaltstack(&libc::SignalStack { start: stack.start, flags: 0, size: stack.size() }, 0);
     core::mem::forget(stack);
     let action = libc::SignalAction { handler: on_fault, mask: [0; 16], flags: libc::SA_SIGINFO_ONSTACK, restorer: 0 };
     libc::sigaction(libc::SIGSEGV, &action, 0);
-    // The parent may have left it blocked.
+}
+
+/// Lets the stack of a new machine grow.
+pub unsafe fn catch_faults(state: *mut State) {
+    if is_watched() {
+        let machine = Machine::of(state);
+        _ = machine.stack.deepen(machine.state, usize::MAX);
+    }
+    // The parent, or an earlier machine that ran out of stack, may have left it blocked.
     libc::sigprocmask(libc::SIG_UNBLOCK, &libc::signal_set(&[libc::SIGSEGV]), &mut [0; 16]);
 }
 
-/// Unless the stack can grow it does not return, which leaves the signal blocked for the little that remains to do.
+/// Unless the stack can grow it does not return, which leaves the signal blocked.
 unsafe extern "C" fn on_fault(_: i32, information: &libc::SignalInformation) {
     let machine = Machine::of(RUNNING);
     if machine.stack.contains(information.address) {

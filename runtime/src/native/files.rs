@@ -1,11 +1,9 @@
 //! Reading and writing whole files. A failure returns its message, with the kind [`FAILED`].
 
-use core::ffi::c_char;
-
 use super::libc::{self, Errno, FileStatus};
 use super::machine::Machine;
 use super::memory::Exhausted;
-use super::objects::{bytes, contents, frame_bytes, integer};
+use super::objects::{bytes, frame_bytes, integer};
 use super::replace::replace;
 use super::text::Text;
 use crate::abi::*;
@@ -14,31 +12,40 @@ use crate::abi::*;
 const PIECE: usize = 4 << 20;
 
 /// `name` may be in the heap.
-unsafe fn failure(machine: &mut Machine, name: &[u8], cause: Errno) -> Word {
+pub unsafe fn failure(machine: &mut Machine, name: &[u8], cause: Errno) -> Word {
     let name = name.get(..libc::PATH_MAX).unwrap_or(name);
     machine.string(Text::new(name).add(b": ").add(cause.describe()).bytes()) | FAILED
 }
 
-/// A string's padding ends it for C.
-unsafe fn path_for_c(path: Word) -> Result<*const c_char, Errno> {
-    match bytes(path) {
-        path if path.contains(&0) => Err(Errno(libc::EINVAL)),
-        path if path.len() >= libc::PATH_MAX => Err(Errno(libc::ENAMETOOLONG)),
-        _ => Ok(contents(path).cast()),
+fn path_for_c(path: &[u8]) -> Result<Text, Errno> {
+    match path {
+        _ if path.contains(&0) => Err(Errno(libc::EINVAL)),
+        _ if path.len() >= libc::PATH_MAX => Err(Errno(libc::ENAMETOOLONG)),
+        _ => Ok(Text::new(path)),
     }
+}
+
+pub fn open(path: &[u8]) -> Result<i32, Errno> {
+    let path = path_for_c(path)?;
+    // SAFETY: the path is a C string.
+    Errno::check(unsafe { libc::open(path.for_c(), libc::O_CLOEXEC) })
+}
+
+/// A checker may open only regular files. From a pipe it could take bytes that the driver has yet to read.
+pub unsafe fn open_for_program(state: &State, path: &[u8]) -> Result<i32, Errno> {
+    if state.is_checker() && !FileStatus::of_path(path_for_c(path)?.for_c(), 0)?.is_regular() {
+        return Err(Errno(libc::EPERM));
+    }
+    open(path)
+}
+
+pub fn standard_input(state: &State) -> Result<i32, Errno> {
+    if state.is_checker() { Err(Errno(libc::EPERM)) } else { Ok(0) }
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn lfml_read_file(state: *mut State, path: Word) -> Word {
-    let machine = Machine::of(state);
-    let name = Text::new(bytes(path));
-    let file = path_for_c(path).and_then(|path| Errno::check(libc::open(path, libc::O_CLOEXEC)));
-    let outcome = file.map_err(Unread::Failed).and_then(|file| {
-        let outcome = read_rest(machine, file);
-        libc::close(file);
-        outcome
-    });
-    conclude_read(machine, name.bytes(), outcome)
+    read_all(Machine::of(state), Text::new(bytes(path)).bytes(), open_for_program(&*state, bytes(path)))
 }
 
 #[unsafe(no_mangle)]
@@ -46,8 +53,8 @@ unsafe extern "C" fn lfml_read_input(state: *mut State) -> Word {
     let machine = Machine::of(state);
     // A prompt shows before we wait.
     machine.flush();
-    let outcome = read_rest(machine, 0);
-    conclude_read(machine, b"standard input", outcome)
+    let file = standard_input(machine.state);
+    read_all(machine, b"standard input", file)
 }
 
 enum Unread {
@@ -55,7 +62,13 @@ enum Unread {
     TooLarge(Exhausted),
 }
 
-unsafe fn conclude_read(machine: &mut Machine, name: &[u8], outcome: Result<Word, Unread>) -> Word {
+/// The name must not be in the heap.
+pub unsafe fn read_all(machine: &mut Machine, name: &[u8], file: Result<i32, Errno>) -> Word {
+    let outcome = file.map_err(Unread::Failed).and_then(|file| {
+        let outcome = read_rest(machine, file);
+        libc::close_unless_standard(file);
+        outcome
+    });
     match outcome {
         Ok(string) => string,
         Err(Unread::TooLarge(cause)) => machine.out_of_memory(cause),
@@ -90,7 +103,7 @@ unsafe extern "C" fn lfml_write_file(state: *mut State, path: Word, text: Word) 
     let machine = Machine::of(state);
     // The path may be a name for standard output.
     machine.flush();
-    match path_for_c(path).and_then(|_| replace(bytes(path), bytes(text))) {
+    match path_for_c(bytes(path)).and_then(|_| replace(bytes(path), bytes(text))) {
         Ok(()) => integer(0),
         Err(cause) => failure(machine, bytes(path), cause),
     }

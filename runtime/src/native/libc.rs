@@ -9,6 +9,7 @@ pub const EAGAIN: i32 = 11;
 pub const EACCES: i32 = 13;
 pub const EBUSY: i32 = 16;
 pub const EEXIST: i32 = 17;
+pub const EISDIR: i32 = 21;
 pub const EINVAL: i32 = 22;
 pub const ETXTBSY: i32 = 26;
 pub const EROFS: i32 = 30;
@@ -28,6 +29,7 @@ const AT_FDCWD: i32 = -100;
 const AT_EMPTY_PATH: i32 = 0x1000;
 const STATX_BASIC_STATS: u32 = 0x7ff;
 const S_IFMT: u16 = 0o170000;
+const S_IFDIR: u16 = 0o040000;
 const S_IFREG: u16 = 0o100000;
 pub const PATH_MAX: usize = 4096;
 pub const POLLIN: i16 = 1;
@@ -46,6 +48,7 @@ pub const SC_PHYS_PAGES: i32 = 85;
 
 pub const SIGSEGV: i32 = 11;
 pub const SIGPIPE: i32 = 13;
+pub const SIGALRM: i32 = 14;
 pub const SIGXFSZ: i32 = 25;
 /// `SIGHUP`, `SIGINT`, `SIGQUIT` and `SIGTERM`.
 pub const SIGNALS_TO_END: [i32; 4] = [1, 2, 3, 15];
@@ -54,6 +57,7 @@ pub const SIG_UNBLOCK: i32 = 1;
 pub const SIG_SETMASK: i32 = 2;
 pub const SIG_IGN: usize = 1;
 pub const SA_SIGINFO_ONSTACK: i32 = 0x0800_0004;
+pub const SA_RESTART: i32 = 0x1000_0000;
 
 #[repr(C)]
 pub struct SignalAction {
@@ -116,6 +120,10 @@ impl FileStatus {
         self.mode & S_IFMT == S_IFREG
     }
 
+    pub fn is_folder(&self) -> bool {
+        self.mode & S_IFMT == S_IFDIR
+    }
+
     pub fn is_same_file(&self, other: &FileStatus) -> bool {
         (self.device, self.inode) == (other.device, other.inode)
     }
@@ -149,6 +157,7 @@ unsafe extern "C" {
     fn statx(folder: i32, path: *const c_char, flags: i32, mask: u32, status: &mut FileStatus) -> i32;
     pub fn unlink(path: *const c_char) -> i32;
     pub fn write(file: i32, buffer: *const u8, size: usize) -> isize;
+    pub safe fn alarm(seconds: u32) -> u32;
     pub safe fn getpid() -> i32;
     pub safe fn getrlimit(resource: i32, soft_and_hard: &mut [usize; 2]) -> i32;
     pub safe fn isatty(file: i32) -> i32;
@@ -209,12 +218,23 @@ fn persist(file: i32, readiness: i16, mut transfer: impl FnMut() -> isize) -> Re
     }
 }
 
+/// Reads what has arrived, and returns the count, which is 0 only at the end or for an empty buffer.
+pub fn read_some(file: i32, buffer: &mut [u8]) -> Result<usize, Errno> {
+    // SAFETY: the pointer and the length are those of `buffer`.
+    persist(file, POLLIN, || unsafe { read(file, buffer.as_mut_ptr(), buffer.len().min(1 << 30)) })
+}
+
+pub unsafe fn close_unless_standard(file: i32) {
+    if file > 0 {
+        close(file);
+    }
+}
+
 /// Reads until the buffer is full or the file ends, and returns the count.
 pub fn read_fully(file: i32, buffer: &mut [u8]) -> Result<usize, Errno> {
     let mut filled = 0;
     while let Some(rest @ [_, ..]) = buffer.get_mut(filled..) {
-        // SAFETY: the pointer and the length are those of `rest`.
-        match persist(file, POLLIN, || unsafe { read(file, rest.as_mut_ptr(), rest.len().min(1 << 30)) })? {
+        match read_some(file, rest)? {
             0 => break,
             count => filled += count,
         }

@@ -6,6 +6,7 @@
 
 #![allow(unsafe_op_in_unsafe_fn)]
 
+mod checker;
 mod control;
 mod executable;
 mod files;
@@ -17,9 +18,11 @@ mod memory;
 mod objects;
 mod output;
 mod primitives;
+mod progress;
 mod replace;
 mod settings;
 mod stack;
+mod streams;
 mod system;
 mod text;
 

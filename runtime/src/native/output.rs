@@ -3,11 +3,9 @@
 use super::libc::{self, Errno};
 use super::memory::{Refused, Region};
 use crate::abi::{OUTPUT_SLACK, State};
+use crate::driver::{STANDARD_ERROR, STANDARD_OUTPUT};
 
 const CAPACITY: usize = 64 << 10;
-
-pub const STANDARD_OUTPUT: i32 = 1;
-pub const STANDARD_ERROR: i32 = 2;
 
 pub struct Output {
     buffer: Region,
@@ -24,6 +22,8 @@ impl Output {
     }
 
     pub unsafe fn write(&mut self, state: &mut State, stream: i32, bytes: &[u8]) -> Result<(), Errno> {
+        // A checker's standard output is for its driver alone. Its limit stays 0, so code always comes here.
+        let stream = if state.is_checker() { STANDARD_ERROR } else { stream };
         let end = self.buffer.start + CAPACITY;
         if stream != self.stream || state.output_cursor + bytes.len() > end {
             self.flush(state)?;

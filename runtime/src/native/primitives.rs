@@ -8,9 +8,9 @@ use super::libc;
 use super::machine::Machine;
 use super::memory::{load, store};
 use super::objects::{address, bytes, contents, integer, length, number};
-use super::output::{STANDARD_ERROR, STANDARD_OUTPUT};
 use super::text::Text;
 use crate::abi::*;
+use crate::driver::{STANDARD_ERROR, STANDARD_OUTPUT};
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn lfml_refill(state: *mut State) {
@@ -28,7 +28,7 @@ unsafe extern "C" fn lfml_grow_stack(state: *mut State, frame: usize) {
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn lfml_array_make(state: *mut State, length: Word, item: Word) -> Word {
+pub unsafe extern "C" fn lfml_array_make(state: *mut State, length: Word, item: Word) -> Word {
     let machine = Machine::of(state);
     machine.heap.held[0] = item;
     let array = machine.with_heap(|heap, state, stack| heap.allocate_array(state, stack, length >> 1));
@@ -133,7 +133,8 @@ unsafe extern "C" fn lfml_exit(state: *mut State, status: Word) -> ! {
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn lfml_uncaught(state: *mut State, description: Word) -> ! {
-    Machine::of(state).stop(Status::Exception, Text::new(b"uncaught exception ").add(bytes(description)))
+    let heading: &[u8] = if (*state).is_checker() { b"" } else { b"uncaught exception " };
+    Machine::of(state).stop(Status::Exception, Text::new(heading).add(bytes(description)))
 }
 
 #[unsafe(no_mangle)]

@@ -2,7 +2,7 @@
 //! docs/command-line.md states.
 
 use super::libc::{self, Errno, FileStatus};
-use super::output::{STANDARD_ERROR, STANDARD_OUTPUT};
+use crate::driver::{STANDARD_ERROR, STANDARD_OUTPUT};
 use super::text::Text;
 
 /// As many symbolic links as Linux follows.

@@ -37,6 +37,10 @@ impl Text {
         self.add(&[b'0' + (number % 10) as u8])
     }
 
+    pub fn has_room_for(&self, more: &[u8]) -> bool {
+        self.length + more.len() < CAPACITY
+    }
+
     /// A number of bytes, rounded down, in a form that a limit can be given in.
     pub fn size(&mut self, bytes: usize) -> &mut Text {
         match bytes >> 20 {

@@ -6,14 +6,16 @@ use lfml_corefile::{Auditor, Export, bindings};
 use lfml_elab::Options;
 use lfml_kernel::program::{Binding, Variable};
 
+use crate::claim::Specification;
 use crate::console::{Console, Outcome};
 use crate::pipeline::{self, Accepted};
 use crate::specification;
 
-/// Show what a function's type promises, and what that promise rests on
+/// Show what a claim or a function's type promises, and what that promise rests on
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
+  lfml audit checker.core --claim spec.lfml
   lfml audit main.lfml check
   lfml audit main.lfml Parser.term
   lfml audit checker.core check --spec spec.elf")]
@@ -21,7 +23,11 @@ pub struct Audit {
     /// A .lfml file or a core file
     file: PathBuf,
     /// A top-level value, as FILE would name it: `f`, `Module.f`, or `f%12` in a core file
-    name: String,
+    #[arg(required_unless_present = "claim")]
+    name: Option<String>,
+    /// Demand this specification's claim as `lfml build` does, and show all that it depends on
+    #[arg(long, value_name = "SPEC.lfml", conflicts_with_all = ["name", "spec"])]
+    claim: Option<PathBuf>,
     /// Demand this specification as `lfml verify` does, and mark the constants that are its own
     #[arg(long)]
     spec: Option<PathBuf>,
@@ -30,7 +36,14 @@ pub struct Audit {
 impl Audit {
     pub fn execute(&self, console: &Console) -> Outcome {
         let accepted = pipeline::accept(console, &self.file, Options { visible: true, ..Options::default() })?;
-        let binding = self.find(&accepted).map_err(|problem| console.fail(problem))?;
+        if let Some(path) = &self.claim {
+            let module = pipeline::accept(console, path, Options::default())?;
+            let specification = Specification::of(console, &module, path)?;
+            specification.demand(console, &accepted)?;
+            return console.print(specification.audit());
+        }
+        let name = self.name.as_deref().unwrap_or_default();
+        let binding = self.find(&accepted, name).map_err(|problem| console.fail(problem))?;
         let mut exports = accepted.exports();
         // A `main` that is imported or private runs all the same.
         if let Some(variable) = visible(&accepted, "main") {
@@ -39,12 +52,12 @@ impl Audit {
         }
         let agreement = self.spec.as_deref().map(|path| specification::compare(console, &accepted, &exports, path));
         let agreement = agreement.transpose()?;
-        let report = Auditor::new(&accepted.program, &exports, agreement.as_ref()).value(&self.name, binding);
+        let report = Auditor::new(&accepted.program, &exports, agreement.as_ref()).value(name, binding);
         console.print(report.map_err(|error| console.fail(error.message))?)
     }
 
-    fn find<'a>(&self, accepted: &'a Accepted) -> Result<&'a Binding, String> {
-        let (name, file, all) = (self.name.as_str(), self.file.display(), || bindings(&accepted.program));
+    fn find<'a>(&self, accepted: &'a Accepted, name: &str) -> Result<&'a Binding, String> {
+        let (file, all) = (self.file.display(), || bindings(&accepted.program));
         let exports = &accepted.elaboration.exports;
         let exported = exports.iter().find(|export| export.name == name).map(|export| export.variable);
         let named = exported.or_else(|| visible(accepted, name));

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::builder::PossibleValuesParser;
 use lfml_codegen::Target;
 use lfml_elab::Options;
-use lfml_lower::Roots;
 
+use crate::claim;
 use crate::console::{Console, Outcome};
 use crate::output::{Output, Product, is_standard_stream};
 use crate::pipeline::{self, Accepted, Optimisation};
@@ -16,12 +16,16 @@ use crate::pipeline::{self, Accepted, Optimisation};
 #[command(after_help = "\
 Examples:
   lfml build main.lfml -o checker
+  lfml build checker.core --claim spec.lfml -o checker
   lfml build main.lfml -o checker --target aarch64-unknown-linux-gnu
   lfml build main.lfml --emit core -o checker.core
   lfml build api.lfml --lib -o libchecker.a")]
 pub struct Build {
-    /// A .lfml file
+    /// A .lfml file or a core file
     pub file: PathBuf,
+    /// Demand that the program's `accept` proves this specification's `Claim`, and build a checker around it
+    #[arg(long, value_name = "SPEC.lfml")]
+    pub claim: Option<PathBuf>,
     /// Where to write, or `-` for standard output; by default FILE's stem in the current folder, or standard output with --emit
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
@@ -49,7 +53,10 @@ impl Build {
         let options = lfml_codegen::Options { target, optimise: self.optimisation.enabled() };
         match self.emit.as_deref() {
             Some("core") => {
-                let accepted = pipeline::accept(console, &self.file, Options::default())?;
+                let mut accepted = pipeline::accept(console, &self.file, Options::default())?;
+                if let Some(path) = &self.claim {
+                    claim::demand(console, &mut accepted, path)?;
+                }
                 let output = self.stage_output(console, Product::Core, &accepted)?;
                 output.write(console, crate::core_file::text(&self.file, &accepted).as_bytes())
             }
@@ -60,21 +67,21 @@ impl Build {
     }
 
     fn executable(&self, console: &Console, options: lfml_codegen::Options) -> Outcome {
-        let (accepted, main) = pipeline::accept_executable(console, &self.file, Options::default())?;
+        let (accepted, start) = pipeline::accept_executable(console, &self.file, self.claim.as_deref())?;
         let stem = Path::new(self.file.file_stem().unwrap_or_default());
         let usual = if is_standard_stream(stem) { Path::new("./-") } else { stem };
         let path = self.output.as_deref().unwrap_or(usual);
         let output = Output::claim(console, path, Product::Executable, &accepted.sources)?;
-        let program = self.optimisation.lower(console, &accepted.program, &Roots::Main(main), None)?;
+        let program = self.optimisation.lower(console, &accepted.program, &start.roots(), None)?;
         output.write(console, &lfml_codegen::executable(&program, options).map_err(|error| console.fail(error))?)
     }
 
     fn emit(&self, console: &Console, stage: &str, options: lfml_codegen::Options) -> Outcome {
-        let (accepted, main) = pipeline::accept_executable(console, &self.file, Options::default())?;
+        let (accepted, start) = pipeline::accept_executable(console, &self.file, self.claim.as_deref())?;
         let product = if stage == "object" { Product::Object } else { Product::Listing };
         let output = self.stage_output(console, product, &accepted)?;
         let stop_after = Some(stage).filter(|stage| lfml_lower::stages().contains(stage));
-        let program = self.optimisation.lower(console, &accepted.program, &Roots::Main(main), stop_after)?;
+        let program = self.optimisation.lower(console, &accepted.program, &start.roots(), stop_after)?;
         let result = match stage {
             "clif" => lfml_codegen::clif(&program, options).map(String::into_bytes),
             "asm" => lfml_codegen::assembly(&program, options).map(String::into_bytes),

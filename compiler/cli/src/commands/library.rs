@@ -8,6 +8,7 @@ use lfml_kernel::{Signature, builtin, whnf};
 use lfml_lower::Roots;
 
 use super::build::Build;
+use crate::claim::{self, Checker};
 use crate::console::{Console, Outcome};
 use crate::output::{self, Output, Product};
 use crate::pipeline::{self, Accepted};
@@ -31,16 +32,16 @@ struct Naming {
 pub fn build(command: &Build, console: &Console, options: lfml_codegen::Options) -> Outcome {
     let path = command.output.clone().unwrap_or_else(|| PathBuf::from(format!("lib{}.a", stem(&command.file))));
     let naming = Naming::of(&path, &stem(&command.file)).map_err(|problem| console.fail(problem))?;
-    let accepted = pipeline::accept(console, &command.file, lfml_elab::Options::default())?;
+    let mut accepted = pipeline::accept(console, &command.file, lfml_elab::Options::default())?;
+    let checker = command.claim.as_deref().map(|path| claim::demand(console, &mut accepted, path)).transpose()?;
     let product = if naming.is_shared { Product::Executable } else { Product::Archive };
     let output = Output::claim(console, &path, product, &accepted.sources)?;
     let header = Output::claim(console, &naming.header, Product::Header, &accepted.sources)?;
 
-    let (exports, roots): (Vec<_>, Vec<_>) = exports(&accepted, console).into_iter().unzip();
+    let (exports, roots) = checker.map_or_else(|| functions(&accepted, console), accept_alone);
     if exports.is_empty() {
         return Err(console.fail(format_args!("{} has nothing to export: {RULE}", command.file.display())));
     }
-    let roots = Roots::Exports(exports.iter().map(|export| export.name.as_str().into()).zip(roots).collect());
     let program = command.optimisation.lower(console, &accepted.program, &roots, None)?;
     let library = Library { name: naming.name, exports };
     let code = if naming.is_shared {
@@ -86,14 +87,22 @@ fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
+/// `accept` takes the input, and any hints, as strings.
+fn accept_alone(Checker { accept, claim }: Checker) -> (Vec<Export>, Roots) {
+    let parameters = vec![ExportType::String; 1 + usize::from(accept.takes_hints)];
+    let export = Export { name: "accept".into(), parameters, result: ExportType::Unit };
+    (vec![export], Roots::CheckerLibrary(accept.variable, claim))
+}
+
 /// The root module's public functions that C can call. The others get a note.
-fn exports(accepted: &Accepted, console: &Console) -> Vec<(Export, lfml_kernel::program::Variable)> {
+fn functions(accepted: &Accepted, console: &Console) -> (Vec<Export>, Roots) {
     let signature = accepted.program.signature();
-    let (mut exports, mut left_out) = (Vec::new(), Vec::new());
+    let (mut exports, mut roots, mut left_out) = (Vec::new(), Vec::new(), Vec::new());
     for value in &accepted.elaboration.exports {
         match function_type(signature, &value.ty) {
             Some((parameters, result)) => {
-                exports.push((Export { name: value.name.clone(), parameters, result }, value.variable));
+                exports.push(Export { name: value.name.clone(), parameters, result });
+                roots.push((value.name.as_str().into(), value.variable));
             }
             None => left_out.push(format!("`{}`", value.name)),
         }
@@ -101,7 +110,7 @@ fn exports(accepted: &Accepted, console: &Console) -> Vec<(Export, lfml_kernel::
     if !exports.is_empty() && !left_out.is_empty() {
         console.note(format_args!("note: the library leaves out {}: {RULE}", left_out.join(", ")));
     }
-    exports
+    (exports, Roots::Exports(roots))
 }
 
 /// The parameters, whether curried or in tuples, and the result.

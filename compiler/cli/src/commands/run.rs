@@ -9,8 +9,6 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus};
 
 use lfml_codegen::Target;
-use lfml_elab::Options;
-use lfml_lower::Roots;
 use lfml_system::{Kind, Temporary};
 
 use crate::console::{Console, Exit, Outcome};
@@ -22,11 +20,15 @@ use crate::pipeline::{self, Optimisation};
 #[command(after_help = "\
 Examples:
   lfml run main.lfml -- input.txt
+  lfml run main.lfml --claim spec.lfml -- input.txt
   lfml run main.lfml --interpret < input.txt
   lfml run main.lfml --certificates proofs.elf -- input.txt")]
 pub struct Run {
-    /// A .lfml file with `main : Unit -> Unit`
+    /// A .lfml file or a core file, with `main` or `accept`
     pub file: PathBuf,
+    /// Demand that the program's `accept` proves this specification's `Claim`, and run it as a checker
+    #[arg(long, value_name = "SPEC.lfml")]
+    pub claim: Option<PathBuf>,
     /// Run the core program directly, with nothing erased
     #[arg(long)]
     interpret: bool,
@@ -45,8 +47,8 @@ impl Run {
         if self.interpret || self.certificates.is_some() {
             return super::interpret::run(self, console);
         }
-        let (accepted, main) = pipeline::accept_executable(console, &self.file, Options::default())?;
-        let program = self.optimisation.lower(console, &accepted.program, &Roots::Main(main), None)?;
+        let (accepted, start) = pipeline::accept_executable(console, &self.file, self.claim.as_deref())?;
+        let program = self.optimisation.lower(console, &accepted.program, &start.roots(), None)?;
         let target = Target::host().map_err(|error| console.fail(error))?;
         let options = lfml_codegen::Options { target, optimise: self.optimisation.enabled() };
         let code = lfml_codegen::executable(&program, options).map_err(|error| console.fail(error))?;

@@ -86,6 +86,10 @@ fn calls_allocator(block: &Block) -> bool {
                     | ReadFile
                     | ReadInput
                     | WriteFile
+                    | StreamOpen
+                    | StreamInput
+                    | StreamOfString
+                    | StreamRead
                     | Argument
                     | Environment
             )

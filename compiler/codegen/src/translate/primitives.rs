@@ -73,6 +73,15 @@ impl Translator<'_, '_> {
             ReadFile => self.access_file(Routine::ReadFile, operands),
             ReadInput => self.access_file(Routine::ReadInput, &[]),
             WriteFile => self.access_file(Routine::WriteFile, operands),
+            StreamOpen => self.access_file(Routine::StreamOpen, operands),
+            StreamInput => self.access_file(Routine::StreamInput, &[]),
+            StreamOfString => self.delegate(Routine::StreamOfString, operands),
+            StreamRead => {
+                let [bytes, start, room] = self.read_array(&operands[1..]);
+                self.check_range(bytes, start, room);
+                self.access_file(Routine::StreamRead, operands)
+            }
+            StreamClose => self.delegate(Routine::StreamClose, operands),
             ArgumentCount => self.delegate(Routine::ArgumentCount, &[]),
             Argument => {
                 let (index, count) = (self.read(operands[0]), self.delegate(Routine::ArgumentCount, &[]));
@@ -83,7 +92,7 @@ impl Translator<'_, '_> {
             Exit => self.delegate(Routine::Exit, operands),
 
             ExceptionName | NatToInt | NatOfInt | NatEqual | NatCompare | Certify | NatMultiply | KeyFresh
-            | KeyNumber | KeyEqual | SlotsTabulate | SlotsLength | SlotsGet | SlotsSet => {
+            | KeyNumber | KeyEqual | SlotsTabulate | SlotsLength | SlotsGet | SlotsSet | CursorOfString | CursorNext | CursorSkip | CursorSame | CursorOffset | CursorString => {
                 unreachable!("erasure removes {primitive:?}")
             }
         }

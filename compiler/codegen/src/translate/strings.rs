@@ -78,6 +78,8 @@ impl<'a> Translator<'a, '_> {
         let done = self.code.new_block();
         let answer = self.code.new_parameter(done);
         let (no, yes) = (self.code.constant(integer(0)), self.code.constant(integer(1)));
+        let is_same = self.code.ins().icmp(IntCC::Equal, left, right);
+        self.code.leave_if(is_same, done, &[yes]);
         for offset in [FIRST_BYTE, -(BYTES as i32)] {
             let (left, right) = (self.code.load(left, offset), self.code.load(right, offset));
             let differs = self.code.ins().icmp(IntCC::NotEqual, left, right);

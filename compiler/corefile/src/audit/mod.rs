@@ -1,5 +1,6 @@
 //! What a function's type promises, what that promise rests on, and what a program can do that no type shows.
 
+mod claim;
 mod reach;
 mod surface;
 
@@ -10,7 +11,9 @@ use lfml_kernel::signature::Role;
 use lfml_kernel::term::{Binder, Constant, Form, Sort, Term};
 use lfml_kernel::{Checked, Signature, builtin};
 
-use self::reach::{Reach, TopLevel};
+pub(crate) use self::claim::unfolded;
+use self::reach::Reach;
+pub(crate) use self::reach::TopLevel;
 use self::surface::Surface;
 use crate::dependencies::mentioned_with_rules;
 use crate::lexer::spell;

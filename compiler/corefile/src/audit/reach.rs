@@ -76,12 +76,13 @@ fn acts_outside(primitive: Primitive) -> bool {
     use Primitive::*;
     match primitive {
         Write | WriteChar | Flush | ReadFile | ReadInput | WriteFile | ArgumentCount | Argument | Environment
-        | Exit => true,
+        | Exit | StreamOpen | StreamInput | StreamRead | StreamClose => true,
         IntAdd | IntSubtract | IntMultiply | IntDivide | IntModulo | IntAnd | IntOr | IntXor | IntShiftLeft
         | IntShiftRight | IntMix | IntEqual | IntLess | CharCode | CharOfCode | StringSize | StringGet | StringSlice
         | StringAppend | StringEqual | StringCompare | BytesMake | BytesLength | BytesGet | BytesSet | BytesSlice
         | BytesCopy | BytesCopyString | RefMake | RefGet | RefSet | ArrayMake | ArrayEmpty | ArrayLength | ArrayGet
         | ArraySet | ExceptionName | NatToInt | NatOfInt | NatEqual | NatAdd | NatCompare | Certify
-        | NatMultiply | KeyFresh | KeyNumber | KeyEqual | SlotsTabulate | SlotsLength | SlotsGet | SlotsSet => false,
+        | NatMultiply | KeyFresh | KeyNumber | KeyEqual | SlotsTabulate | SlotsLength | SlotsGet | SlotsSet
+        | CursorOfString | CursorNext | CursorSkip | CursorSame | CursorOffset | CursorString | StreamOfString => false,
     }
 }

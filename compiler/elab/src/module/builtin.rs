@@ -1,7 +1,7 @@
 //! The names of what the kernel builds in.
 
 use lfml_kernel::Scope;
-use lfml_kernel::builtin::{self, EQ, FALSE, KEY, LEMMA, NAT, PLUS_S, PLUS_Z, SHAPE, SLOTS, TIMES_S, TIMES_Z, TRUE};
+use lfml_kernel::builtin::{self, AFTER_S, AFTER_Z, EQ, FALSE, KEY, LEMMA, NAT, PLUS_S, PLUS_Z, SHAPE, SLOTS, STREAM, TIMES_S, TIMES_Z, TRUE};
 use lfml_kernel::primitive::Primitive;
 use lfml_kernel::program::Expr;
 use lfml_kernel::signature::Role;
@@ -23,10 +23,8 @@ fn primitive_name(primitive: Primitive) -> Option<ValueName> {
 pub fn primitives(space: &Workspace) -> Interface {
     let mut module = Interface::default();
     module.names.values.extend(Primitive::ALL.map(|primitive| (primitive.name().into(), primitive_name(primitive))));
-    module
-        .names
-        .types
-        .extend([("Key", KEY), ("Slots", SLOTS)].map(|(name, ty)| (name.into(), Some(TypeName::of(ty, space)))));
+    let types = [("Key", KEY), ("Slots", SLOTS), ("Stream", STREAM)];
+    module.names.types.extend(types.map(|(name, ty)| (name.into(), Some(TypeName::of(ty, space)))));
     module
 }
 
@@ -42,11 +40,12 @@ fn iteration() -> TypeName {
 
 pub fn builtin_interface(space: &mut Workspace) -> Interface {
     let mut module = Interface::default();
-    for (constant, implicit) in [(PLUS_Z, 1), (PLUS_S, 3), (TIMES_Z, 1), (TIMES_S, 4), (EQ, 1), (KEY, 1), (SHAPE, 1)] {
+    let rules = [(PLUS_Z, 1), (PLUS_S, 3), (TIMES_Z, 1), (TIMES_S, 4), (AFTER_Z, 1), (AFTER_S, 4)];
+    for (constant, implicit) in rules.into_iter().chain([(EQ, 1), (KEY, 1), (SHAPE, 1)]) {
         space.facts_mut(constant).implicit = implicit;
     }
     space.facts_mut(SHAPE).singleton = true;
-    let has_name = |constant: &Constant| ![TRUE, FALSE, LEMMA, SHAPE, KEY, SLOTS].contains(constant);
+    let has_name = |constant: &Constant| ![TRUE, FALSE, LEMMA, SHAPE, KEY, SLOTS, STREAM].contains(constant);
     for constant in (0..builtin::COUNT).map(Constant).filter(has_name) {
         let Some(entry) = space.signature().get(constant).cloned() else { continue };
         match entry.role {

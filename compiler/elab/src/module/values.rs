@@ -84,7 +84,8 @@ impl Module {
         let end = program.sources[self.scope.file].text.trim_end().len();
         let (end, is_required) = (Span::new(self.scope.file, end, end), program.options.require_main);
         let Some(main) = self.scope.names.values.get("main") else {
-            return self.add_diagnostics(is_required.then(|| FileError::NoMain.at(end)));
+            let is_missing = is_required && !self.exports.names.values.contains_key("accept");
+            return self.add_diagnostics(is_missing.then(|| FileError::NoMain.at(end)));
         };
         let name = Name { text: "main".into(), span: main.as_ref().and_then(|main| main.span).unwrap_or(end) };
         let path = Path { module: None, name: name.clone() };

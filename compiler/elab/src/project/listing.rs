@@ -28,6 +28,7 @@ impl Project {
             diagnostics,
             unreadable: false,
             main: root.results.main,
+            claim: root.scope.names.types.get("Claim").and_then(|claim| claim.as_ref()?.term.as_constant()),
             exports,
             visible,
             declarations,

@@ -4,6 +4,7 @@
 
 mod builder;
 mod call;
+mod cursor;
 mod data;
 mod decision;
 mod expression;
@@ -51,6 +52,7 @@ struct Eraser<'a> {
     /// Top-level functions that have been referred to, and still need a body.
     pending: Vec<(Known, &'a Binding)>,
     tuples: FxHashMap<usize, ConstructorId>,
+    cursor: Option<ConstructorId>,
     /// The closure of a function that has been given so many of its arguments.
     partial: FxHashMap<(FunctionId, usize), ConstructorId>,
     primitives: FxHashMap<Primitive, Known>,
@@ -63,7 +65,7 @@ struct Eraser<'a> {
 
 pub fn erase(checked: &Checked, roots: &Roots) -> Result<Draft, Error> {
     let mut eraser = Eraser::new(checked);
-    eraser.define_exceptions();
+    eraser.define_exceptions(roots);
     eraser.open(eraser.draft.program.start, None);
     for item in checked.items() {
         match item {
@@ -109,6 +111,7 @@ impl<'a> Eraser<'a> {
             start,
             describe_exception,
             exports: Vec::new(),
+            claim: None,
         };
         Eraser {
             draft: Draft::new(program),
@@ -120,6 +123,7 @@ impl<'a> Eraser<'a> {
             bindings: FxHashMap::default(),
             pending: Vec::new(),
             tuples: FxHashMap::default(),
+            cursor: None,
             partial: FxHashMap::default(),
             primitives: FxHashMap::default(),
             propositions: FxHashMap::default(),

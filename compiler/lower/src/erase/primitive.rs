@@ -43,6 +43,12 @@ impl Eraser<'_> {
             (Primitive::NatCompare, &[left, right]) => {
                 self.joined(|eraser, destination| eraser.compare_numbers(left, right, destination))
             }
+            (Primitive::CursorOfString, &[string]) => self.cursor(string, Operand::Integer(0)),
+            (Primitive::CursorString, &[cursor]) => self.place(cursor).string,
+            (Primitive::CursorOffset, &[cursor]) => self.place(cursor).offset,
+            (Primitive::CursorNext, &[cursor]) => self.joined(|eraser, to| eraser.next(cursor, to)),
+            (Primitive::CursorSkip, &[cursor, count]) => self.joined(|eraser, to| eraser.skip(cursor, count, to)),
+            (Primitive::CursorSame, &[one, other]) => self.joined(|eraser, to| eraser.same(one, other, to)),
             (Primitive::Environment, _) => self.joined(|eraser, destination| {
                 let found = plain(eraser);
                 let otherwise = eraser.branch(Test::Equal, [found, Operand::Integer(0)]);
@@ -61,7 +67,7 @@ impl Eraser<'_> {
         })
     }
 
-    fn operate(&mut self, primitive: Primitive, operands: &[Operand]) -> Operand {
+    pub(super) fn operate(&mut self, primitive: Primitive, operands: &[Operand]) -> Operand {
         self.emit(Operation::Primitive(primitive), operands, result_class(primitive))
     }
 
@@ -110,7 +116,7 @@ impl Eraser<'_> {
         self.deliver_constructed(AT_MOST, evidence(room), destination);
     }
 
-    fn deliver_constructed(&mut self, constructor: Constant, arguments: Vec<Datum>, destination: Destination) {
+    pub(super) fn deliver_constructed(&mut self, constructor: Constant, arguments: Vec<Datum>, destination: Destination) {
         let value = self.construct(constructor, arguments);
         self.deliver(value, destination);
     }

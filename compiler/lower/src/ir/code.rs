@@ -59,7 +59,7 @@ pub enum Operation {
     /// - `NatAdd` adds two integers, and ends the program on overflow.
     /// - `Environment` gives the string, or the integer 0.
     /// - `ExceptionName`, `NatToInt`, `NatOfInt`, `NatEqual`, `NatCompare`, `NatMultiply` and `Certify` never
-    ///   occur, nor do those on keys and slots.
+    ///   occur, nor do those on keys, slots and cursors.
     Primitive(Primitive),
     /// Adds one to a [`Class::Small`] integer, and ends the program if the sum is not small.
     Successor,

@@ -45,7 +45,7 @@ pub(crate) fn result_class(primitive: Primitive) -> Class {
         IntAdd | IntSubtract | IntMultiply | IntDivide | IntModulo | IntAnd | IntOr | IntXor | IntShiftLeft
         | IntShiftRight | IntMix | StringCompare | NatAdd => Class::Integer,
         IntEqual | IntLess | CharCode | CharOfCode | StringSize | StringGet | StringEqual | BytesLength | BytesGet
-        | ArrayLength | ArgumentCount => Class::Small,
+        | ArrayLength | ArgumentCount | StreamRead => Class::Small,
         primitive if returns_unit(primitive) => Class::Small,
         _ => Class::Any,
     }
@@ -55,6 +55,6 @@ pub(crate) fn returns_unit(primitive: Primitive) -> bool {
     use Primitive::*;
     matches!(
         primitive,
-        BytesSet | BytesCopy | BytesCopyString | RefSet | ArraySet | Write | WriteChar | Flush | WriteFile
+        BytesSet | BytesCopy | BytesCopyString | RefSet | ArraySet | Write | WriteChar | Flush | WriteFile | StreamClose
     )
 }

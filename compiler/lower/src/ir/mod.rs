@@ -11,6 +11,7 @@
 //! | a datatype shaped like zero and successor | the number of successors |
 //! | a tuple, or a datatype of one constructor, with one value left | that value |
 //! | any other tuple, and a function | a cell of a [`Family::Tuple`] or [`Family::Closure`] constructor |
+//! | `Cursor` | a cell of a string and an offset |
 //! | any other datatype, and `Exn` | a cell or a nullary constructor of a [`Datatype`] |
 
 mod code;
@@ -58,12 +59,21 @@ pub struct Program {
     pub globals: PrimaryMap<GlobalId, Global>,
     pub statics: PrimaryMap<StaticId, Static>,
     pub exceptions: Exceptions,
-    /// Evaluates the top-level values, and then calls `main` if there is one. No parameters, one result.
+    /// Evaluates the top-level values, and then calls `main` or `accept`, whose input it takes. It has one result.
     pub start: FunctionId,
     /// Takes an exception and returns a string such as `Fail: no input`, for the report of an uncaught one.
     pub describe_exception: FunctionId,
     /// Each has one parameter for each component of each source argument, and one result.
     pub exports: Vec<(Name, FunctionId)>,
+    /// Present in a checker, which the runtime confines.
+    pub claim: Option<Claim>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Claim {
+    /// What `--help` says that acceptance means.
+    pub statement: String,
+    pub takes_hints: bool,
 }
 
 /// The exceptions that primitives raise. `io` has one field, a string, and the others have none.

@@ -1,8 +1,8 @@
 //! What a name in LF text stands for.
 
 use lfml_kernel::Scope;
-use lfml_kernel::builtin::NAT;
-use lfml_kernel::term::{Constant, Form, Term};
+use lfml_kernel::builtin::{BYTE, LF_BYTES, NAT};
+use lfml_kernel::term::{Binder, Constant, Form, Term};
 use lfml_syntax::lf::{self, Fixity, Qualified};
 use lfml_syntax::{Diagnostic, Name, Span, Symbol};
 
@@ -25,6 +25,14 @@ impl Head {
     pub fn explicit((term, classifier): (Term, Term)) -> Head {
         Head::Known { term, classifier, implicit: 0 }
     }
+}
+
+/// `[r] byte 97 (byte 98 r)` for `"ab"`, with its type.
+fn prefix_function(prefix: &[u8]) -> (Term, Term) {
+    let bytes = || Term::constant(LF_BYTES);
+    let before = |rest, byte: &u8| Term::apply(Term::constant(BYTE), [Term::new(Form::Numeral((*byte).into())), rest]);
+    let body = prefix.iter().rfold(Term::bound(0), before);
+    (Term::bind(Binder::Lambda, "r", bytes(), body), Term::bind(Binder::Pi, "_", bytes(), bytes()))
 }
 
 /// Twelf's rule: a capital, or an underscore with more after it.
@@ -84,12 +92,16 @@ impl<'t> Reader<'_, 't> {
         }
     }
 
-    /// What only a `.lfml` file has: `Unit` and numerals.
+    /// What only a `.lfml` file has: `Unit`, numerals and strings.
     fn built_in(&self, text: &lf::Term, name: &str) -> Result<Option<(Term, Term)>> {
         if self.is_product(name) {
             return Err(missing_operand(text, "left").into());
         }
-        if let Some(number) = lfml_syntax::ml::numeral(&Name { text: name.into(), span: text.span }) {
+        let word = Name { text: name.into(), span: text.span };
+        if let Some(bytes) = lfml_syntax::ml::string(&word) {
+            return Ok(Some(prefix_function(&bytes.map_err(|error| *error)?)));
+        }
+        if let Some(number) = lfml_syntax::ml::numeral(&word) {
             return Ok(Some((Term::new(Form::Numeral(number.map_err(|error| *error)?)), Term::constant(NAT))));
         }
         Ok((name == "Unit").then(|| (Term::new(Form::UnitType), self.lf_type.clone())))

@@ -67,8 +67,9 @@ impl Lexer<'_> {
     pub(super) fn lf_token(&mut self) -> TokenKind {
         let bytes = self.bytes();
         let kind = match bytes[0] {
-            b'#' if self.dialect == Dialect::Embedded && bytes.get(1) == Some(&b'"') => {
-                let (kind, length) = quoted(Identifier, self.rest(), 2);
+            // A character or a string is a name, as a numeral is.
+            b'#' | b'"' if self.dialect == Dialect::Embedded && matches!(bytes, [b'"', ..] | [_, b'"', ..]) => {
+                let (kind, length) = quoted(Identifier, self.rest(), if bytes[0] == b'#' { 2 } else { 1 });
                 return self.push(kind, length);
             }
             byte if self.is_identifier_byte(byte) => return self.identifier(),

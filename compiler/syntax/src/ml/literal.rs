@@ -52,6 +52,11 @@ pub fn numeral(word: &Name) -> Option<Result<u64, Box<Diagnostic>>> {
     Some(literal.map(|literal| literal.as_number().unwrap_or_default()))
 }
 
+/// The bytes that a word of LF text stands for, if it is a string.
+pub fn string(word: &Name) -> Option<Result<Vec<u8>, Box<Diagnostic>>> {
+    word.text.starts_with('"').then(|| unescape(word))
+}
+
 impl Literal {
     /// What it stands for where a `Nat` is due.
     pub fn as_number(&self) -> Option<u64> {

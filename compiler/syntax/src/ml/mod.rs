@@ -12,7 +12,7 @@ mod tree;
 mod types;
 mod walk;
 
-pub use literal::numeral;
+pub use literal::{numeral, string};
 pub use operator::Grouping;
 pub use tree::*;
 

@@ -13,6 +13,7 @@ mod records;
 mod siblings;
 mod spine;
 mod tuples;
+mod words;
 
 use lfml_kernel::builtin::{BOOL, CHAR, EXN, INT, NAT_TYPE, STRING};
 use lfml_kernel::limits::deep;
@@ -235,7 +236,8 @@ impl<'a> Inference<'a> {
         {
             return Ok(self.wait(Work::Number(literal), vec![unknown], expected, span));
         }
-        let (expr, ty) = self.typed_literal(literal, expected);
+        let word = if let ml::Literal::String(letters) = literal { self.word(letters, expected) } else { None };
+        let (expr, ty) = word.unwrap_or_else(|| self.typed_literal(literal, expected));
         self.expect(&ty, expected, span)?;
         Ok(expr)
     }
