@@ -59,6 +59,19 @@ pub enum Agreement {
     Verdict,
     /// Exit status 0, whatever they print.
     Success,
+    /// A line that confirms a proof, since SAT checkers do not agree on an exit status for that.
+    Verified,
+}
+
+impl Agreement {
+    fn allows(self, status: Option<i32>, output: &Path) -> Result<bool> {
+        let confirms = |line: &str| line.starts_with("s VERIFIED") || line.ends_with(": accepted");
+        Ok(match self {
+            Agreement::SameOutput | Agreement::Verdict => matches!(status, Some(0 | 1)),
+            Agreement::Success => status == Some(0),
+            Agreement::Verified => status.is_some() && fs::read_to_string(output)?.lines().any(confirms),
+        })
+    }
 }
 
 pub struct Harness {
@@ -133,7 +146,7 @@ impl Harness {
             for (Contender { name, command }, samples) in contenders.iter().zip(&mut samples) {
                 let Ok(command) = command else { continue };
                 let usage = process::measure(command, &output)?;
-                let finished = usage.status == Some(0) || agreement != Agreement::Success && usage.status == Some(1);
+                let finished = agreement.allows(usage.status, &output)?;
                 let ending = usage.status.map_or("a signal".into(), |status| format!("status {status}"));
                 ensure!(finished, "{name} ended with {ending}: {command:?}\n{}", process::errors(&output));
                 if agreement == Agreement::SameOutput {

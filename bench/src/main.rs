@@ -5,6 +5,7 @@ mod checks;
 mod editor;
 mod harness;
 mod inputs;
+mod lrat;
 mod peers;
 mod process;
 mod report;
@@ -46,6 +47,8 @@ enum Suite {
     Twelf(twelf::Options),
     /// Times a key in the language server against `lfml check`
     Editor(editor::Options),
+    /// Races the LRAT checker against lrat_isa and lrat-trim
+    Lrat(lrat::Options),
     /// Races the WebAssembly validator against wasmparser and wabt
     Wasm(wasm::Options),
     /// Compares the WebAssembly validator's verdicts with wasmparser's on mutated modules
@@ -63,6 +66,7 @@ fn main() -> Result<()> {
         None => compiled_programs(&harness()?, &only)?,
         Some(Suite::Twelf(options)) => twelf::run(&harness()?, options)?,
         Some(Suite::Editor(options)) => editor::run(&harness()?, options)?,
+        Some(Suite::Lrat(options)) => lrat::run(&harness()?, options)?,
         Some(Suite::Wasm(options)) => wasm::run(&harness()?, options)?,
         Some(Suite::WasmMutations(options)) => wasm::mutations::run(&harness()?, options)?,
         Some(Suite::Wasmparser { module }) => return wasm::peer::validate_file(&module),
