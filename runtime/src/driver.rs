@@ -86,7 +86,11 @@ impl Driver<'_> {
             let (verdict, reason) = judge.judge(file, hints);
             worst = worst.max(verdict);
             let reason = if reason.is_empty() { b"no reason was given" } else { reason };
-            if as_json { out.json(file, verdict, reason) } else { self.report(&mut out, file, verdict, reason) }
+            if as_json {
+                out.json(file, verdict, reason)
+            } else {
+                self.report(&mut out, file, verdict, reason)
+            }
             if let status @ 1.. = out.end(0) {
                 return status;
             }
@@ -208,7 +212,11 @@ impl Writer<'_> {
                 };
             }
             for &byte in chunk.invalid() {
-                if as_json { self.plain(b"\\ufffd") } else { self.plain(b"\\x").hexadecimal(byte.into(), 2) };
+                if as_json {
+                    self.plain(b"\\ufffd")
+                } else {
+                    self.plain(b"\\x").hexadecimal(byte.into(), 2)
+                };
             }
         }
         self

@@ -47,7 +47,8 @@ pub fn demand_own(console: &Console, program: &Accepted) -> Outcome<Checker> {
 
 /// Core records no scopes.
 fn last_claim(module: &Accepted) -> Option<Constant> {
-    let named = module.program.signature().iter().filter(|(_, it)| it.role == Role::Abbreviation && &*it.name == "Claim");
+    let named =
+        module.program.signature().iter().filter(|(_, it)| it.role == Role::Abbreviation && &*it.name == "Claim");
     named.last().map(|(constant, _)| constant)
 }
 
@@ -76,7 +77,8 @@ impl<'a> Specification<'a> {
     }
 
     fn new(console: &Console, module: &'a Accepted, constant: Constant) -> Outcome<Specification<'a>> {
-        let claim = Claim::new(&module.program, constant).map_err(|it| reject(console, module, diagnose(module, it)))?;
+        let claim =
+            Claim::new(&module.program, constant).map_err(|it| reject(console, module, diagnose(module, it)))?;
         Ok(Specification { module, constant, claim })
     }
 
@@ -95,7 +97,11 @@ impl<'a> Specification<'a> {
         let lines = comment.iter().flat_map(|(comment, _)| comment.trim().lines().chain([""]));
         let mut text: String = lines.map(|line| format!("{}\n", line.trim())).collect();
         let name = file.path.file_name().unwrap_or_default().display();
-        _ = write!(text, "FILE is accepted only if its bytes B satisfy this claim of {name}:\n\n  {}", self.claim.statement());
+        _ = write!(
+            text,
+            "FILE is accepted only if its bytes B satisfy this claim of {name}:\n\n  {}",
+            self.claim.statement()
+        );
         text.replace(|letter: char| letter.is_control() && letter != '\n', " ")
     }
 
@@ -105,7 +111,8 @@ impl<'a> Specification<'a> {
         for place in self.claim.dependencies().filter_map(|constant| self.module.place(constant)) {
             let file = &self.module.sources[place.file];
             let spans = declarations.entry(place.file).or_insert_with(|| declaration_spans(file));
-            let whole = spans.iter().find(|whole| whole.start <= place.start && place.end <= whole.end).unwrap_or(&place);
+            let whole =
+                spans.iter().find(|whole| whole.start <= place.start && place.end <= whole.end).unwrap_or(&place);
             let [first, last] = [whole.start, whole.end - 1].map(|offset| file.position(offset).line);
             lines.entry(place.file).or_default().extend(first..=last);
         }

@@ -173,7 +173,13 @@ impl StackMaps {
     }
 }
 
-pub fn define_state(symbols: &mut Symbols, start: FuncId, globals: &Globals, maps: StackMaps, claim: Option<&Claim>) -> Result<(), Error> {
+pub fn define_state(
+    symbols: &mut Symbols,
+    start: FuncId,
+    globals: &Globals,
+    maps: StackMaps,
+    claim: Option<&Claim>,
+) -> Result<(), Error> {
     let mut state = Image { bytes: vec![0; GLOBALS + globals.count * WORD], ..Image::default() };
     for (offset, count) in [
         (state_field!(root_count), globals.roots),

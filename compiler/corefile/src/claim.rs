@@ -57,9 +57,17 @@ impl<'a> Claim<'a> {
             return Err(refusal(Some(constant), "`Claim` must have one parameter, of the LF type `bytes`", form));
         }
         if require_proposition(signature, &of_bytes(Term::constant(constant))).is_err() {
-            return Err(refusal(Some(constant), "`Claim` holds data or an ordinary function, and is no proposition", form));
+            return Err(refusal(
+                Some(constant),
+                "`Claim` holds data or an ordinary function, and is no proposition",
+                form,
+            ));
         }
-        Ok(Claim { signature, constant, dependencies: mentioned_with_rules(signature, vec![constant]).map_err(too_large)? })
+        Ok(Claim {
+            signature,
+            constant,
+            dependencies: mentioned_with_rules(signature, vec![constant]).map_err(too_large)?,
+        })
     }
 
     /// The claim itself, and every constant that gives it its meaning.
@@ -155,7 +163,8 @@ impl<'a> Translation<'a> {
         for (constant, entry) in assumed(program, mentioned_with_rules(program, roots).map_err(too_large)?) {
             unclaimed.entry(&entry.name).or_default().push((constant, entry));
         }
-        let [wanted_rules, found_rules] = [rules(specification).map_err(too_large)?, rules(program).map_err(too_large)?];
+        let [wanted_rules, found_rules] =
+            [rules(specification).map_err(too_large)?, rules(program).map_err(too_large)?];
         for (original, wanted) in assumed(specification, self.claim.dependencies()) {
             let namesakes = unclaimed.entry(&wanted.name).or_default();
             // Two modules may each have a family of one name. Their rules tell which is which.

@@ -1,11 +1,11 @@
 //! Everything outside the program that it can see or change.
 
+use std::env;
 use std::ffi::{OsStr, OsString};
+use std::fs::File;
 use std::io::{self, BufWriter, Read, Stdout, Write};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::Path;
-use std::env;
-use std::fs::File;
 
 /// `EISDIR`
 const IS_A_FOLDER: i32 = 21;

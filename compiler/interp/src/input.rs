@@ -50,7 +50,9 @@ pub(crate) fn on_cursors<'p>(primitive: Primitive, arguments: &[Value<'p>]) -> O
         (CursorSkip, [Cursor(string, at), Nat(count)]) => {
             let end = at + *count as usize;
             let proof = Value::tuple([Value::Index(Index::after(string, *at, end - at))]);
-            option((end <= string.len()).then(|| Value::tuple([ahead(string, end), proof, Cursor(string.clone(), end)])))
+            option(
+                (end <= string.len()).then(|| Value::tuple([ahead(string, end), proof, Cursor(string.clone(), end)])),
+            )
         }
         (CursorSame, [Cursor(string, at), Cursor(other, other_at)]) => {
             let is_same = at == other_at && (Rc::ptr_eq(string, other) || string == other);

@@ -11,8 +11,8 @@ use lfml_kernel::program::{Arm, Binding, Expr, Literal, Variable};
 use lfml_kernel::term::{Atom, Constant};
 
 use crate::Failure;
-use crate::input::Source;
 use crate::index::{Atoms, Index};
+use crate::input::Source;
 use crate::lemma::Deferred;
 use crate::scope::Chain;
 

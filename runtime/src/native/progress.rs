@@ -21,7 +21,9 @@ pub fn start() {
         STREAMED.store(0, Relaxed);
         let flags = libc::SA_SIGINFO_ONSTACK | libc::SA_RESTART;
         // SAFETY: the handler uses only atomics, `write` and `alarm`.
-        unsafe { libc::sigaction(libc::SIGALRM, &libc::SignalAction { handler: tick, mask: [0; 16], flags, restorer: 0 }, 0) };
+        unsafe {
+            libc::sigaction(libc::SIGALRM, &libc::SignalAction { handler: tick, mask: [0; 16], flags, restorer: 0 }, 0)
+        };
         libc::alarm(1);
     }
 }

@@ -2,8 +2,8 @@
 //! docs/command-line.md states.
 
 use super::libc::{self, Errno, FileStatus};
-use crate::driver::{STANDARD_ERROR, STANDARD_OUTPUT};
 use super::text::Text;
+use crate::driver::{STANDARD_ERROR, STANDARD_OUTPUT};
 
 /// As many symbolic links as Linux follows.
 const MOST_LINKS: usize = 40;

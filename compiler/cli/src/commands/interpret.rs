@@ -29,7 +29,8 @@ pub fn run(command: &Run, console: &Console) -> Outcome {
         Start::Checker(Checker { accept, claim }) => {
             let (claim, version) = (claim.statement.as_bytes(), env!("CARGO_PKG_VERSION").as_bytes());
             let driver = Driver { name: name.as_bytes(), claim, version, takes_hints: accept.takes_hints };
-            let mut judge = lfml_interp::Checker::new(&accepted.program, accept.variable, &mut system, certificates.as_mut());
+            let mut judge =
+                lfml_interp::Checker::new(&accepted.program, accept.variable, &mut system, certificates.as_mut());
             let words = command.arguments.iter().map(|word| word.as_bytes());
             Ok(driver.run(words, &mut judge, &mut Lines::default()) as u8)
         }
@@ -58,7 +59,8 @@ impl Printer for Lines {
 
     fn flush(&mut self) -> Result<(), i32> {
         let text = std::mem::take(&mut self.0);
-        let written = if self.1 == STANDARD_ERROR { io::stderr().write_all(&text) } else { io::stdout().write_all(&text) };
+        let written =
+            if self.1 == STANDARD_ERROR { io::stderr().write_all(&text) } else { io::stdout().write_all(&text) };
         written.map_err(|error| if error.kind() == ErrorKind::BrokenPipe { CLOSED_PIPE } else { FAILURE_STATUS }.into())
     }
 }

@@ -31,6 +31,10 @@ impl Translator<'_, '_> {
         operands.iter().all(|&operand| self.function.class(operand) == Class::Small)
     }
 
+    fn is_natural(&self, operand: Operand) -> bool {
+        self.function.class(operand) <= Class::Natural
+    }
+
     pub(super) fn successor(&mut self, operand: Operand) -> Value {
         let word = self.read(operand);
         let sum = self.code.ins().iadd_imm_s(word, 2);
@@ -46,8 +50,8 @@ impl Translator<'_, '_> {
             _ if self.are_small(operands) => {}
             [_, Operand::Integer(step)] => self.check_step(left, sum, step >= 0, failure),
             [Operand::Integer(step), _] => self.check_step(right, sum, step >= 0, failure),
-            [_, step] if self.are_small(&[step]) => self.check_step(left, sum, true, failure),
-            [step, _] if self.are_small(&[step]) => self.check_step(right, sum, true, failure),
+            [_, step] if self.is_natural(step) => self.check_step(left, sum, true, failure),
+            [step, _] if self.is_natural(step) => self.check_step(right, sum, true, failure),
             _ => return self.checked(failure, |this| this.code.ins().sadd_overflow(left, right)),
         }
         sum
@@ -59,7 +63,7 @@ impl Translator<'_, '_> {
         match *operands {
             _ if self.are_small(operands) => {}
             [_, Operand::Integer(step)] => self.check_step(left, difference, step <= 0, self.overflow()),
-            [_, step] if self.are_small(&[step]) => self.check_step(left, difference, false, self.overflow()),
+            [_, step] if self.is_natural(step) => self.check_step(left, difference, false, self.overflow()),
             _ => return self.checked(self.overflow(), |this| this.code.ins().ssub_overflow(left, right)),
         }
         difference

@@ -62,6 +62,8 @@ struct Translator<'a, 'e> {
     integers: SecondaryMap<ir::Value, Option<Value>>,
     /// For a value that is a length, its object.
     measured: SecondaryMap<ir::Value, Option<Operand>>,
+    /// For the sum of a natural number and a small constant, those two.
+    sums: SecondaryMap<ir::Value, Option<(Operand, i32)>>,
     /// For a character that was read from a string, the byte before it was doubled.
     bytes: FxHashMap<Value, Value>,
     roots: Roots,
@@ -89,6 +91,7 @@ pub fn function(symbols: &mut Symbols, facts: &Facts, id: ir::FunctionId, flow: 
             liveness: Liveness::new(function, flow),
             integers: SecondaryMap::new(),
             measured: SecondaryMap::new(),
+            sums: SecondaryMap::new(),
             bytes: FxHashMap::default(),
             roots: Roots::default(),
             dying: Vec::new(),
@@ -98,6 +101,10 @@ pub fn function(symbols: &mut Symbols, facts: &Facts, id: ir::FunctionId, flow: 
         };
         translator.translate(parameters);
     })
+}
+
+fn comparison(test: Test) -> IntCC {
+    if test == Test::Equal { IntCC::Equal } else { IntCC::SignedLessThan }
 }
 
 impl Translator<'_, '_> {
@@ -174,12 +181,19 @@ impl Translator<'_, '_> {
             }
             Operation::Successor => self.successor(operands[0]),
             Operation::Add => {
+                self.note_sum(results, operands);
                 let [left, right] = self.read_array(operands);
                 self.code.ins().iadd(left, right)
             }
             Operation::Subtract => {
                 let [left, right] = self.read_array(operands);
                 self.code.ins().isub(left, right)
+            }
+            Operation::Select(test) => {
+                let [left, right] = self.read_for_comparison(&[operands[0], operands[1]]);
+                let [one, other] = self.read_array(&operands[2..]);
+                let condition = self.code.ins().icmp(comparison(test), left, right);
+                self.code.ins().select(condition, one, other)
             }
             Operation::GetGlobal(global) => self.code.load_state(self.facts.globals.offsets[global]),
             Operation::SetGlobal(global) => {
@@ -199,7 +213,7 @@ impl Translator<'_, '_> {
             }
             Terminator::Branch { test, operands, then, otherwise } => {
                 let [left, right] = self.read_for_comparison(operands);
-                let mut comparison = if *test == Test::Equal { IntCC::Equal } else { IntCC::SignedLessThan };
+                let mut comparison = comparison(*test);
                 // Cranelift falls through to the second successor.
                 let (mut taken, mut following) = (then, otherwise);
                 if self.is_likely(*test, operands, *then, *otherwise) {

@@ -92,7 +92,8 @@ impl Translator<'_, '_> {
             Exit => self.delegate(Routine::Exit, operands),
 
             ExceptionName | NatToInt | NatOfInt | NatEqual | NatCompare | Certify | NatMultiply | KeyFresh
-            | KeyNumber | KeyEqual | SlotsTabulate | SlotsLength | SlotsGet | SlotsSet | CursorOfString | CursorNext | CursorSkip | CursorSame | CursorOffset | CursorString => {
+            | KeyNumber | KeyEqual | SlotsTabulate | SlotsLength | SlotsGet | SlotsSet | CursorOfString
+            | CursorNext | CursorSkip | CursorSame | CursorOffset | CursorString => {
                 unreachable!("erasure removes {primitive:?}")
             }
         }

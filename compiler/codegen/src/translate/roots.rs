@@ -99,6 +99,7 @@ impl Translator<'_, '_> {
         saved.assign_slots();
         saved.release_registers();
         saved.budget = 0;
+        saved.bounds.forget_length();
         self.store_roots(&saved);
         self.roots = saved;
 

@@ -22,9 +22,10 @@ impl<'a> Translator<'a, '_> {
     }
 
     pub(super) fn get_byte(&mut self, operands: &[Operand]) -> Value {
-        let [bytes, index] = self.read_checked_index(operands, BYTES);
+        let ([bytes, _], (index, offset)) = (self.read_checked_index(operands, BYTES), self.split_index(operands[1]));
+        let index = self.read(index);
         let base = self.byte_base(bytes, index);
-        let byte = self.code.ins().uload8(I64, UNALIGNED, base, FIRST_BYTE);
+        let byte = self.code.ins().uload8(I64, UNALIGNED, base, FIRST_BYTE + offset);
         let character = self.tag(byte);
         self.bytes.insert(character, byte);
         character

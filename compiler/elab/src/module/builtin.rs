@@ -1,7 +1,9 @@
 //! The names of what the kernel builds in.
 
 use lfml_kernel::Scope;
-use lfml_kernel::builtin::{self, AFTER_S, AFTER_Z, EQ, FALSE, KEY, LEMMA, NAT, PLUS_S, PLUS_Z, SHAPE, SLOTS, STREAM, TIMES_S, TIMES_Z, TRUE};
+use lfml_kernel::builtin::{
+    self, AFTER_S, AFTER_Z, EQ, FALSE, KEY, LEMMA, NAT, PLUS_S, PLUS_Z, SHAPE, SLOTS, STREAM, TIMES_S, TIMES_Z, TRUE,
+};
 use lfml_kernel::primitive::Primitive;
 use lfml_kernel::program::Expr;
 use lfml_kernel::signature::Role;

@@ -99,7 +99,7 @@ impl Eraser<'_> {
         let done = self.branch(Test::Less, [number, count]);
         let item = self.emit(Operation::Call(Callee::Closure), &[function, number], Class::Any);
         self.operate(Primitive::ArraySet, &[slots, number, item]);
-        let next = self.emit(Operation::Add, &[number, Operand::Integer(1)], Class::Integer);
+        let next = self.emit(Operation::Add, &[number, Operand::Integer(1)], Class::Natural);
         self.deliver(next, Destination::Block(head));
         self.switch_to(done);
         self.deliver(slots, destination);
@@ -108,15 +108,20 @@ impl Eraser<'_> {
     fn compare_numbers(&mut self, left: Operand, right: Operand, destination: Destination) {
         let evidence = |difference| vec![Datum::Tuple(vec![Datum::UNIT, Datum::Word(difference)])];
         let otherwise = self.branch(Test::Less, [right, left]);
-        let excess = self.emit(Operation::Subtract, &[left, right], Class::Integer);
-        let beyond = self.emit(Operation::Subtract, &[excess, Operand::Integer(1)], Class::Integer);
+        let excess = self.emit(Operation::Subtract, &[left, right], Class::Natural);
+        let beyond = self.emit(Operation::Subtract, &[excess, Operand::Integer(1)], Class::Natural);
         self.deliver_constructed(EXCEEDS, evidence(beyond), destination);
         self.switch_to(otherwise);
-        let room = self.emit(Operation::Subtract, &[right, left], Class::Integer);
+        let room = self.emit(Operation::Subtract, &[right, left], Class::Natural);
         self.deliver_constructed(AT_MOST, evidence(room), destination);
     }
 
-    pub(super) fn deliver_constructed(&mut self, constructor: Constant, arguments: Vec<Datum>, destination: Destination) {
+    pub(super) fn deliver_constructed(
+        &mut self,
+        constructor: Constant,
+        arguments: Vec<Datum>,
+        destination: Destination,
+    ) {
         let value = self.construct(constructor, arguments);
         self.deliver(value, destination);
     }

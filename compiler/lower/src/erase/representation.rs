@@ -75,8 +75,8 @@ pub struct Representations<'a> {
 
 impl<'a> Representations<'a> {
     pub fn new(signature: &'a Signature) -> Self {
-        let integer = Some(Class::Integer);
-        let classes = FxHashMap::from_iter([(INT, integer), (KEY, integer), (CHAR, Some(Class::Small)), (LEMMA, None)]);
+        let numbers = [(INT, Class::Integer), (KEY, Class::Natural), (CHAR, Class::Small)];
+        let classes = numbers.into_iter().map(|(name, class)| (name, Some(class))).chain([(LEMMA, None)]).collect();
         Representations { signature, classes, layouts: FxHashMap::default(), fields: FxHashMap::default() }
     }
 
@@ -196,7 +196,7 @@ impl<'a> Representations<'a> {
             [only] if only.is_empty() => None,
             [only] if only.len() == 1 => self.class(&only[0]),
             all if all.iter().all(Vec::is_empty) => Some(Class::Small),
-            _ if self.signature.is_number(name) => Some(Class::Integer),
+            _ if self.signature.is_number(name) => Some(Class::Natural),
             _ if self.successor(name).is_some() => Some(Class::Small),
             _ => Some(Class::Any),
         };

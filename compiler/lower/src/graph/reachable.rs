@@ -42,6 +42,10 @@ impl Reachable {
         self.calls[function] == 1 && !self.is_fixed(function)
     }
 
+    pub fn is_called_often(&self, function: FunctionId) -> bool {
+        self.calls[function] > 1
+    }
+
     /// Keeps the counts up to date when a call is replaced by the callee's body.
     pub fn note_inlined(&mut self, program: &Program, callee: FunctionId) {
         let stays = !self.is_called_once(callee);

@@ -67,6 +67,8 @@ pub enum Operation {
     Add,
     /// A difference that is known not to overflow.
     Subtract,
+    /// The third operand if the test holds of the first two, and otherwise the fourth.
+    Select(Test),
     GetGlobal(GlobalId),
     SetGlobal(GlobalId),
 }
@@ -134,6 +136,7 @@ impl Function {
         match operand {
             Operand::Value(value) => self.values[value],
             Operand::Integer(0..super::SMALL_BOUND) | Operand::PADDING => Class::Small,
+            Operand::Integer(0..) => Class::Natural,
             Operand::Integer(_) => Class::Integer,
             Operand::Nullary(_) | Operand::Static(_) => Class::Any,
         }

@@ -17,7 +17,7 @@ impl Operation {
     pub(crate) fn effect(self) -> Effect {
         use Primitive::*;
         match self {
-            Operation::Field(..) | Operation::Add | Operation::Subtract => Effect::None,
+            Operation::Field(..) | Operation::Add | Operation::Subtract | Operation::Select(_) => Effect::None,
             // Reaching the bound would take 2^56 steps, so the check is not kept for its own sake.
             Operation::Successor => Effect::None,
             Operation::Construct(_) | Operation::GetGlobal(_) => Effect::Hidden,
@@ -43,7 +43,8 @@ pub(crate) fn result_class(primitive: Primitive) -> Class {
     use Primitive::*;
     match primitive {
         IntAdd | IntSubtract | IntMultiply | IntDivide | IntModulo | IntAnd | IntOr | IntXor | IntShiftLeft
-        | IntShiftRight | IntMix | StringCompare | NatAdd => Class::Integer,
+        | IntShiftRight | IntMix | StringCompare => Class::Integer,
+        NatAdd => Class::Natural,
         IntEqual | IntLess | CharCode | CharOfCode | StringSize | StringGet | StringEqual | BytesLength | BytesGet
         | ArrayLength | ArgumentCount | StreamRead => Class::Small,
         primitive if returns_unit(primitive) => Class::Small,
@@ -55,6 +56,15 @@ pub(crate) fn returns_unit(primitive: Primitive) -> bool {
     use Primitive::*;
     matches!(
         primitive,
-        BytesSet | BytesCopy | BytesCopyString | RefSet | ArraySet | Write | WriteChar | Flush | WriteFile | StreamClose
+        BytesSet
+            | BytesCopy
+            | BytesCopyString
+            | RefSet
+            | ArraySet
+            | Write
+            | WriteChar
+            | Flush
+            | WriteFile
+            | StreamClose
     )
 }

@@ -92,6 +92,8 @@ pub struct Exceptions {
 pub enum Class {
     /// An integer from 0 up to [`SMALL_BOUND`].
     Small,
+    /// An integer that is not negative.
+    Natural,
     /// An integer of 63 bits. It needs no stack map entry and no write barrier.
     Integer,
     Any,

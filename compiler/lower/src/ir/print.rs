@@ -54,6 +54,7 @@ impl Program {
             Operation::Successor => "successor".into(),
             Operation::Add => "add".into(),
             Operation::Subtract => "subtract".into(),
+            Operation::Select(test) => format!("select{test:?}"),
             Operation::GetGlobal(global) => format!("get {}.{global}", self.globals[global].name),
             Operation::SetGlobal(global) => format!("set {}.{global}", self.globals[global].name),
         }
@@ -124,6 +125,7 @@ fn commas(items: impl Iterator<Item = String>) -> String {
 fn suffix(class: Class) -> &'static str {
     match class {
         Class::Small => ":small",
+        Class::Natural => ":natural",
         Class::Integer => ":integer",
         Class::Any => "",
     }

@@ -75,6 +75,7 @@ impl Program {
             Operation::GetGlobal(_) => 0,
             Operation::Successor | Operation::SetGlobal(_) => 1,
             Operation::Add | Operation::Subtract => 2,
+            Operation::Select(_) => 4,
         };
         require(operands.len() == arity, "an operation has the operands that it takes")?;
         require(results.len() == 1, "an operation has one result")

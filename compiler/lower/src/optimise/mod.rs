@@ -5,6 +5,7 @@ mod diverge;
 mod flow;
 mod inline;
 mod prune;
+mod select;
 mod simplify;
 mod sink;
 mod slots;
@@ -27,6 +28,7 @@ const PRUNE: (&str, Pass) = ("prune", prune::prune);
 const CATCH: (&str, Pass) = ("catch", catch::catch);
 const PEEL: (&str, Pass) = ("peel", inline::peel);
 const UNROLL: (&str, Pass) = ("unroll", unroll::unroll);
+const SELECT: (&str, Pass) = ("select", select::select);
 const SINK: (&str, Pass) = ("sink", sink::sink);
 
 #[rustfmt::skip]
@@ -38,5 +40,5 @@ pub const PASSES: &[(&str, Pass)] = &[
     // Settle representations.
     UNBOX, GLOBALISE, PROPAGATE, SHRINK, PRUNE, INLINE, ABSORB,
     // Trim the calls that are left.
-    UNBOX, CATCH, PROPAGATE, PRUNE, UNROLL, PEEL, SINK,
+    UNBOX, CATCH, PROPAGATE, PRUNE, UNROLL, PEEL, SELECT, SINK,
 ];

@@ -23,6 +23,7 @@ impl Contents {
     fn class(self) -> Class {
         match self {
             Contents::Nothing | Contents::Constant(Operand::Integer(0..SMALL_BOUND)) => Class::Small,
+            Contents::Constant(Operand::Integer(0..)) => Class::Natural,
             Contents::Constant(Operand::Integer(_)) => Class::Integer,
             Contents::Constant(_) => Class::Any,
             Contents::Varying(class) => class,
@@ -138,8 +139,9 @@ impl Analysis {
         }
         let (mut constants, mut changed) = (Substitution::default(), false);
         for (value, class) in &mut function.values {
-            // A small integer may make a check unnecessary.
-            changed |= contents(value).class() < *class && contents(value) == Contents::Varying(Class::Small);
+            // An integer that is not negative may make a check unnecessary.
+            changed |= contents(value).class() < *class
+                && matches!(contents(value), Contents::Varying(Class::Small | Class::Natural));
             *class = contents(value).class().min(*class);
             contents(value).constant().into_iter().for_each(|constant| constants.insert(value, constant));
         }

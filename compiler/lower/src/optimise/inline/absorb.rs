@@ -5,6 +5,7 @@
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 
+use super::is_inner_loop;
 use super::splice::{Site, replace_calls};
 use crate::draft::Draft;
 use crate::graph::{Reachable, reorder};
@@ -22,6 +23,7 @@ const FEWEST_RETURNS: usize = 5;
 struct Summary {
     size: usize,
     recursive: bool,
+    is_inner_loop: bool,
     /// Whether most of its returns hold a known constructor.
     decisive: bool,
 }
@@ -41,10 +43,11 @@ pub fn absorb(draft: &mut Draft) {
             let (mut function, program) = (draft.program.functions[id].take(), &draft.program);
             let mut total = function.size();
             let grew = replace_calls(&mut function, |Site { callee, cold, matched_in_loop, .. }| {
-                let Summary { size, recursive, decisive } = summaries[callee];
+                let Summary { size, recursive, is_inner_loop, decisive } = summaries[callee];
                 let once = reachable.is_called_once(callee);
                 let fuses = matched_in_loop && decisive && size <= copy_budget;
-                if callee == id || cold || recursive || total + size > SIZE_LIMIT || !(once || fuses) {
+                if callee == id || cold || recursive || total + size > SIZE_LIMIT || !(once && !is_inner_loop || fuses)
+                {
                     return None;
                 }
                 total += size;
@@ -80,5 +83,10 @@ fn summarise(program: &Program, id: FunctionId) -> Summary {
     let returns = function.blocks.values().filter(|block| matches!(block.terminator, Terminator::Return(_)));
     let known = returns.clone().filter(|block| block.terminator.operands().iter().any(is_known)).count();
     let decisive = known >= FEWEST_RETURNS && 2 * known > returns.count();
-    Summary { size: function.size(), recursive: function.calls_directly(id), decisive }
+    Summary {
+        size: function.size(),
+        recursive: function.calls_directly(id),
+        is_inner_loop: is_inner_loop(function),
+        decisive,
+    }
 }

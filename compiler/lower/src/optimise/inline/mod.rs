@@ -12,7 +12,7 @@ pub use peel::peel;
 use super::simplify::simplify;
 use super::specialise::known_closures;
 use crate::draft::Draft;
-use crate::graph::{Reachable, cold_blocks};
+use crate::graph::{Reachable, cold_blocks, repeated_blocks};
 use crate::ir::*;
 use splice::{Site, replace_calls};
 
@@ -30,12 +30,15 @@ const ONCE: usize = 100;
 const CALLER_LIMIT: usize = 2000;
 /// Inlining makes calls to closures direct, and those may be inlined in turn.
 const ROUNDS: usize = 4;
+/// A loop of this size gains more from having the registers to itself than from saving a call.
+const LONG_LOOP: usize = 40;
 
 #[derive(Clone, Copy)]
 struct Measure {
     size: usize,
     hot: usize,
     recursive: bool,
+    is_inner_loop: bool,
 }
 
 struct Inliner {
@@ -65,6 +68,14 @@ pub fn inline(draft: &mut Draft) {
     }
 }
 
+/// A long loop that calls nothing. In a caller that makes calls, its values would compete for fewer registers.
+fn is_inner_loop(function: &Function) -> bool {
+    let (cold, repeated) = (cold_blocks(function), repeated_blocks(function));
+    let warm = || function.blocks.iter().filter(|(label, _)| !cold.contains(*label));
+    let length: usize = warm().filter(|it| repeated.contains(it.0)).map(|it| it.1.instructions.len() + 1).sum();
+    length >= LONG_LOOP && warm().all(|(_, block)| block.calls().next().is_none())
+}
+
 impl Inliner {
     fn measure(&mut self, program: &Program, id: FunctionId) -> Measure {
         *self.measures[id].get_or_insert_with(|| {
@@ -73,7 +84,12 @@ impl Inliner {
             let warm = || function.blocks.iter().filter(|(label, _)| !cold.contains(*label)).map(|(_, block)| block);
             let hot: usize = warm().map(|block| block.instructions.len() + 1).sum();
             let discount = if warm().any(|block| block.calls().next().is_some()) { 0 } else { LEAF_BONUS };
-            Measure { size: function.size(), hot: hot.saturating_sub(discount), recursive: function.calls_directly(id) }
+            Measure {
+                size: function.size(),
+                hot: hot.saturating_sub(discount),
+                recursive: function.calls_directly(id),
+                is_inner_loop: is_inner_loop(function),
+            }
         })
     }
 
@@ -111,10 +127,17 @@ impl Inliner {
         allowance: Option<usize>,
         total: &mut usize,
     ) -> bool {
-        let Measure { size, hot, recursive } = self.measure(program, callee);
+        let Measure { size, hot, recursive, is_inner_loop } = self.measure(program, callee);
         let once = self.reachable.is_called_once(callee);
         let fits = |allowance| if once { size <= ONCE } else { hot <= allowance && size <= 3 * allowance };
-        if recursive || size > TRIVIAL && !(allowance.is_some_and(fits) && *total + size <= CALLER_LIMIT) {
+        if recursive
+            || is_inner_loop
+            || size > TRIVIAL && !(allowance.is_some_and(fits) && *total + size <= CALLER_LIMIT)
+        {
+            return false;
+        }
+        // A small function stays small, so that its callers can take its fast path without the slow one.
+        if once && *total <= SMALL && *total + size > SMALL + TRIVIAL && self.reachable.is_called_often(caller) {
             return false;
         }
         if !once && size > TRIVIAL && !self.finished.contains(callee) {

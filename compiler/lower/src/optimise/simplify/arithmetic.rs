@@ -29,7 +29,7 @@ fn bound(primitive: Primitive, left: Range, right: Range) -> Option<Range> {
     let up_to = |high| Range { low: 0, high };
     let shift = right.single().filter(|count| (0..62).contains(count));
     Some(match primitive {
-        IntMultiply => left.times(right),
+        IntMix => Some(left.times(right)).filter(|product| product.within(Range::INTEGER))?,
         IntDivide if left.low >= 0 && right.low > 0 => up_to(left.high / right.low),
         IntModulo if right.low > 0 => up_to(right.high - 1),
         IntAnd => up_to([left, right].iter().filter(|side| side.low >= 0).map(|side| side.high).min()?),
@@ -67,6 +67,36 @@ impl Folder<'_> {
         }
     }
 
+    /// The operands of the operation that made a value, if it is this one and its second is a constant.
+    pub(super) fn made_by(&self, operand: Operand, primitive: Primitive) -> Option<(Operand, i64)> {
+        let (operation, operands) = self.definitions[operand.value()?].as_ref()?;
+        let &[left, Operand::Integer(right)] = &operands[..] else { return None };
+        (*operation == Operation::Primitive(primitive)).then_some((left, right))
+    }
+
+    /// For a power of two, `x div c * c` is some of the bits of x, and what is left after subtracting such bits is the
+    /// others. So the checks by which `Nat.divide` gets its evidence cost nothing.
+    pub(super) fn use_masks(&self, instruction: &mut Instruction) {
+        use Operation::{Add, Primitive as Apply, Subtract};
+        use Primitive::*;
+        let rounded = |quotient, factor: i64| {
+            let (whole, divisor) = self.made_by(quotient, IntDivide)?;
+            (divisor == factor && factor > 0 && factor.count_ones() == 1).then(|| (whole, -factor))
+        };
+        let masked = match (instruction.operation, &instruction.operands[..]) {
+            (Apply(IntMultiply | IntMix), &[quotient, Operand::Integer(factor)]) => rounded(quotient, factor),
+            (Add | Apply(IntAdd | NatAdd), &[one, other]) if one == other => rounded(one, 2),
+            (Subtract | Apply(IntSubtract), &[whole, part]) => {
+                self.made_by(part, IntAnd).filter(|it| it.0 == whole).map(|(_, mask)| (whole, !mask))
+            }
+            _ => None,
+        };
+        if let Some((whole, mask)) = masked {
+            instruction.operation = Apply(IntAnd);
+            instruction.operands = [whole, Operand::Integer(mask)].into_iter().collect();
+        }
+    }
+
     /// Bounds on an integer result. The check for overflow is dropped where the bounds rule it out.
     pub(super) fn result_range(&self, instruction: &mut Instruction) -> Option<Range> {
         use Operation::{Add, Primitive as Apply, Subtract, Successor};
@@ -76,6 +106,7 @@ impl Folder<'_> {
             Add | Apply(IntAdd | NatAdd) => (range(0).plus(range(1)), Some(Add)),
             Subtract | Apply(IntSubtract) => (range(0).minus(range(1)), Some(Subtract)),
             Successor => (range(0).plus(Range::exactly(1)).meet(Range::SMALL)?, None),
+            Apply(IntMultiply) => (range(0).times(range(1)), Some(Apply(IntMix))),
             Apply(StringSize | BytesLength | ArrayLength) => (Range::LENGTH, None),
             Apply(StringGet | BytesGet | CharOfCode) => (Range::BYTE, None),
             Apply(IntEqual | IntLess | StringEqual) => (Range::TRUTH, None),

@@ -144,6 +144,9 @@ impl Folder<'_> {
             _ if left == right => Some(test == Test::Equal),
             Test::Less if one.high < other.low => Some(true),
             Test::Less if one.low >= other.high || greater() => Some(false),
+            Test::Less if one.low >= 0 && self.made_by(right, Primitive::IntAnd).is_some_and(|it| it.0 == left) => {
+                Some(false)
+            }
             Test::Less => learnt(test, [left, right]),
             Test::Equal
                 if one.meet(other).is_none() || greater() || learnt(Test::Less, [left, right]) == Some(true) =>

@@ -48,7 +48,7 @@ pub struct Folder<'a> {
     pub arrivals: SecondaryMap<BlockId, Option<Arrival>>,
     pub outcome: Folded,
     substitution: Substitution,
-    /// The allocations and comparisons, by their results.
+    /// The allocations, comparisons, divisions and masks, by their results.
     pub definitions: SecondaryMap<Value, Option<(Operation, Operands)>>,
     pub available: ScopedMap<(Operation, [Operand; 2]), Operand>,
     pub constructors: ScopedMap<Value, ConstructorId>,
@@ -242,6 +242,7 @@ impl Folder<'_> {
         }
         let result = instruction.results[0];
         let checked = key(instruction);
+        self.use_masks(instruction);
         if let Some(range) = self.result_range(instruction) {
             self.define_range(result, range);
         }
@@ -251,7 +252,10 @@ impl Folder<'_> {
         self.learn_from_success(instruction);
         let Instruction { operation, operands, .. } = &*instruction;
         match *operation {
-            Operation::Construct(_) | Operation::Primitive(Primitive::IntEqual | Primitive::IntLess) => {
+            Operation::Construct(_)
+            | Operation::Primitive(
+                Primitive::IntEqual | Primitive::IntLess | Primitive::IntDivide | Primitive::IntAnd,
+            ) => {
                 self.definitions[result] = Some((*operation, operands.clone()));
             }
             Operation::GetGlobal(global) => self.remember(Location::Global(global), result.into()),
@@ -283,8 +287,8 @@ fn is_call(instruction: &Instruction) -> bool {
     matches!(instruction.operation, Operation::Call(_))
 }
 
-/// What identifies an operation whose operands determine its result. Each has one or two.
+/// What identifies an operation whose operands determine its result, if it has one or two.
 fn key(Instruction { operation, operands, .. }: &Instruction) -> Option<(Operation, [Operand; 2])> {
-    let repeatable = matches!(operation.effect(), Effect::None | Effect::Checks);
+    let repeatable = matches!(operation.effect(), Effect::None | Effect::Checks) && operands.len() <= 2;
     repeatable.then(|| (*operation, [operands[0], operands[operands.len() - 1]]))
 }

@@ -149,7 +149,7 @@ impl Tree<'_> {
         }
         let negative = self.follow(&mut Walk::new(-1), &mut EntitySet::new());
         let like_large = negative.map(|outcome| table.outcomes.get_index_of(&outcome)) == table.choices[256].map(Some);
-        let covered = like_large || self.function.class(self.subject) == Class::Small;
+        let covered = like_large || self.function.class(self.subject) <= Class::Natural;
         let is_switch = matches!(self.function.blocks[self.root].terminator, Terminator::Switch { .. });
         // A first comparison that settles most printable characters is worth keeping.
         let slow = deepest >= 3 && 2 * tests_on_text >= 3 * (TEXT.end - TEXT.start);

@@ -11,6 +11,7 @@ pub struct Range {
 
 impl Range {
     pub const INTEGER: Range = Range { low: -(1 << 62), high: (1 << 62) - 1 };
+    pub const NATURAL: Range = Range { low: 0, high: Range::INTEGER.high };
     pub const SMALL: Range = Range { low: 0, high: SMALL_BOUND - 1 };
     /// No address space holds a longer string or array.
     pub const LENGTH: Range = Range { low: 0, high: 1 << 52 };
@@ -22,11 +23,18 @@ impl Range {
     }
 
     pub fn of(class: Class) -> Range {
-        if class == Class::Small { Range::SMALL } else { Range::INTEGER }
+        match class {
+            Class::Small => Range::SMALL,
+            Class::Natural => Range::NATURAL,
+            Class::Integer | Class::Any => Range::INTEGER,
+        }
     }
 
     pub fn class(self) -> Class {
-        if self.within(Range::SMALL) { Class::Small } else { Class::Integer }
+        [Class::Small, Class::Natural]
+            .into_iter()
+            .find(|class| self.within(Range::of(*class)))
+            .unwrap_or(Class::Integer)
     }
 
     pub fn single(self) -> Option<i64> {
