@@ -233,28 +233,33 @@ impl Heap {
         state.remembered_limit = self.remembered.start + SMALLEST_REMEMBERED;
     }
 
-    /// Drops repeats, so that stores without allocation cannot grow the set for ever.
+    /// Makes room in the remembered set. It has few repeats unless it is large beside the nursery.
     pub unsafe fn prune_remembered(&mut self, state: &mut State) -> Result<(), Exhausted> {
-        let index = |slot: usize| (slot - self.old.start) / WORD;
-        state.remembered_top = {
-            let mut kept = self.remembered.start;
-            for entry in slots(kept, self.remembered_slots(state).len()) {
-                let slot = load(entry);
-                if !self.live.get(index(slot)) {
-                    self.live.set(index(slot), 1);
-                    store(kept, slot);
-                    kept += WORD;
-                }
-            }
-            kept
-        };
-        for &mut slot in self.remembered_slots(state) {
-            self.live.clear_group(index(slot) / 64);
+        if state.remembered_top - self.remembered.start > self.nursery_size.current / 2 {
+            self.drop_repeats(state);
         }
         let kept = state.remembered_top - self.remembered.start;
         let limit = kept + kept.max(SMALLEST_REMEMBERED);
         self.remembered.grow_to(limit)?;
         (state.remembered_top, state.remembered_limit) = (self.remembered.start + kept, self.remembered.start + limit);
         Ok(())
+    }
+
+    /// Without this, stores without allocation could grow the set for ever.
+    unsafe fn drop_repeats(&mut self, state: &mut State) {
+        let index = |slot: usize| (slot - self.old.start) / WORD;
+        let mut kept = self.remembered.start;
+        for entry in slots(kept, self.remembered_slots(state).len()) {
+            let slot = load(entry);
+            if !self.live.get(index(slot)) {
+                self.live.set(index(slot), 1);
+                store(kept, slot);
+                kept += WORD;
+            }
+        }
+        state.remembered_top = kept;
+        for &mut slot in self.remembered_slots(state) {
+            self.live.clear_group(index(slot) / 64);
+        }
     }
 }
