@@ -1,6 +1,6 @@
 " LF/ML
 syntax include @lfmlLf syntax/twelf.vim
-syntax cluster lfmlLf add=lfmlCharacter,lfmlComment,lfmlHole,lfmlIndex,lfmlLfBraces
+syntax cluster lfmlLf add=lfmlLfString,lfmlComment,lfmlHole,lfmlIndex,lfmlLfBraces
 
 syntax keyword lfmlKeyword and as case datatype else end exception fn forall fun handle if import in let of
 syntax keyword lfmlKeyword opaque private raise record then try type val andalso orelse div mod
@@ -13,7 +13,7 @@ syntax match lfmlNumber /\<\d\w*/
 syntax match lfmlHole /?\w\+/
 syntax match lfmlListStart /#\[/
 syntax region lfmlString start=/#\="/ skip=/\\\_s\+\\\|\\./ end=/"/ end=/$/
-syntax match lfmlCharacter /#"\%([^"\\]\|\\.\)*"/ contained
+syntax match lfmlLfString /#\="\%([^"\\]\|\\.\)*"/ contained
 syntax region lfmlComment start=/(\*/ end=/\*)/ contains=lfmlComment
 
 syntax region lfmlIndex matchgroup=Delimiter start=/\[/ end=/\]/ contains=@lfmlLf
@@ -29,5 +29,5 @@ highlight default link lfmlTypeVariable Identifier
 highlight default link lfmlNumber Number
 highlight default link lfmlHole Todo
 highlight default link lfmlString String
-highlight default link lfmlCharacter String
+highlight default link lfmlLfString String
 highlight default link lfmlComment Comment

@@ -1,6 +1,7 @@
 //! LF objects, families and kinds.
 
 use lfml_kernel::Scope;
+use lfml_kernel::builtin::{BYTE, S};
 use lfml_kernel::term::{Binder, Form, Side, Sort, Term};
 use lfml_syntax::lf::{Associativity, Fixity};
 
@@ -19,6 +20,8 @@ const BINDER: i32 = -3;
 const ARROW: i32 = -2;
 const PRODUCT: i32 = -1;
 const APPLICATION: i32 = 10_000;
+
+const MOST_SUCCESSORS: u64 = 16;
 
 pub(super) const LOOSEST: Place = Place::above(BINDER - 1);
 const ARGUMENT: Place = Place::above(APPLICATION);
@@ -49,6 +52,8 @@ impl Printer<'_> {
 
     fn write_lf_form(&mut self, view: &View, place: Place) {
         match view.term.form() {
+            Form::Apply(..) if let Some(number) = self.numeral(&view.term) => self.put(&number.to_string()),
+            Form::Apply(..) if self.first_letter(view).is_some() => self.write_string(view, place),
             Form::Apply(..) => self.write_lf_application(view, place),
             Form::Bind { binder: binder @ (Binder::Pi | Binder::Sigma | Binder::Lambda), name, .. } => {
                 self.write_lf_binder(*binder, name, view, place);
@@ -72,6 +77,40 @@ impl Printer<'_> {
             }
             _ => self.write_leaf(&view.term),
         }
+    }
+
+    /// A numeral, or a few successors of one, which is what matching a numeral leaves.
+    fn numeral(&self, term: &Term) -> Option<u64> {
+        let mut term = self.workspace.forced(term);
+        for successors in 0..MOST_SUCCESSORS {
+            term = match (term.form(), term.spine()) {
+                (Form::Numeral(number), _) => return number.checked_add(successors),
+                (_, (head, [less])) if head.as_constant() == Some(S) => self.workspace.forced(less),
+                _ => return None,
+            };
+        }
+        None
+    }
+
+    /// Of `byte C R` with a printable C that does not clash: C and R.
+    fn first_letter(&mut self, view: &View) -> Option<(char, View)> {
+        let [head, code, rest] = <[View; 3]>::try_from(view.children()).ok()?;
+        let letter = u8::try_from(self.numeral(&code.term).filter(|_| head.term.as_constant() == Some(BYTE))?).ok()?;
+        let is_plain = letter.is_ascii_graphic() && !br#""\"#.contains(&letter) || letter == b' ';
+        (is_plain && view.is_aligned() && !self.view_clashes(&code)).then_some((letter.into(), rest))
+    }
+
+    fn write_string(&mut self, view: &View, place: Place) {
+        self.parenthesised(place.needs_parentheses(APPLICATION, Associativity::Left), |printer| {
+            let mut rest = view.clone();
+            printer.put("\"");
+            while let Some((letter, later)) = printer.first_letter(&rest).filter(|_| !printer.is_full()) {
+                printer.put(letter.encode_utf8(&mut [0; 4]));
+                rest = later;
+            }
+            printer.put("\" ");
+            if rest.term.same(&view.term) { printer.put("…") } else { printer.write_lf(&rest, ARGUMENT) }
+        });
     }
 
     pub(super) fn write_leaf(&mut self, term: &Term) {

@@ -116,10 +116,7 @@ fn numerals_are_the_built_in_numbers() {
         fixture.names.scope.bind("s", lfml_kernel::builtin::S);
         fixture.block(&format!("eq : nat -> nat -> type. refl : eq N N. {source}"))
     };
-    assert_eq!(
-        with_numbers("c : eq 4000000000000 (s (s _)) = refl.").readable(),
-        "eq 4000000000000 (s (s 3999999999998))"
-    );
+    assert_eq!(with_numbers("c : eq 4000000000000 (s (s _)) = refl.").readable(), "eq 4000000000000 4000000000000");
     with_numbers("c : eq 4000000000000 4000000000001 = refl.").rejected("type mismatch");
     with_numbers("c : eq 99999999999999999999 _.").rejected("too large");
 }
