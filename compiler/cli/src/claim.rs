@@ -88,21 +88,19 @@ impl<'a> Specification<'a> {
         Ok(Checker { accept, claim: ir::Claim { statement: self.help(), takes_hints: accept.takes_hints } })
     }
 
-    /// The claim, after the comment that its file starts with.
+    /// The claim as it is written, after the comment that its file starts with.
     fn help(&self) -> String {
-        let Some(file) = self.module.place(self.constant).map(|place| &self.module.sources[place.file]) else {
-            return self.claim.statement();
-        };
-        let comment = file.text.trim_start().strip_prefix("(*").and_then(|rest| rest.split_once("*)"));
-        let lines = comment.iter().flat_map(|(comment, _)| comment.trim().lines().chain([""]));
-        let mut text: String = lines.map(|line| format!("{}\n", line.trim())).collect();
-        let name = file.path.file_name().unwrap_or_default().display();
-        _ = write!(
-            text,
-            "FILE is accepted only if its bytes B satisfy this claim of {name}:\n\n  {}",
-            self.claim.statement()
-        );
-        text.replace(|letter: char| letter.is_control() && letter != '\n', " ")
+        let mut text = String::new();
+        let mut statement = self.claim.statement();
+        if let Some(place) = self.module.place(self.constant).filter(|_| !self.module.is_core) {
+            let file = &self.module.sources[place.file];
+            let comment = file.text.trim_start().strip_prefix("(*").and_then(|rest| rest.split_once("*)"));
+            let lines = comment.iter().flat_map(|(comment, _)| comment.trim().lines().chain([""]));
+            text.extend(lines.map(|line| format!("{}\n", line.trim())));
+            statement = self.module.sources.text(enclosing(&declaration_spans(file), place)).replace('\n', "\n  ");
+        }
+        text += "FILE is accepted only if this holds of its bytes:\n\n  ";
+        (text + &statement).replace(|letter: char| letter.is_control() && letter != '\n', " ")
     }
 
     pub fn audit(&self) -> String {
@@ -111,8 +109,7 @@ impl<'a> Specification<'a> {
         for place in self.claim.dependencies().filter_map(|constant| self.module.place(constant)) {
             let file = &self.module.sources[place.file];
             let spans = declarations.entry(place.file).or_insert_with(|| declaration_spans(file));
-            let whole =
-                spans.iter().find(|whole| whole.start <= place.start && place.end <= whole.end).unwrap_or(&place);
+            let whole = enclosing(spans, place);
             let [first, last] = [whole.start, whole.end - 1].map(|offset| file.position(offset).line);
             lines.entry(place.file).or_default().extend(first..=last);
         }
@@ -124,6 +121,10 @@ impl<'a> Specification<'a> {
         }
         text
     }
+}
+
+fn enclosing(declarations: &[Span], name: Span) -> Span {
+    declarations.iter().copied().find(|whole| whole.start <= name.start && name.end <= whole.end).unwrap_or(name)
 }
 
 /// Each declaration of an `lf` block counts by itself.

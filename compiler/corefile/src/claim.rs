@@ -26,7 +26,7 @@ type Verdict<T = ()> = Result<T, Difference>;
 pub struct Claim<'a> {
     pub(crate) signature: &'a Signature,
     pub(crate) constant: Constant,
-    dependencies: BTreeSet<Constant>,
+    pub(crate) dependencies: BTreeSet<Constant>,
 }
 
 /// A function that proves a claim.

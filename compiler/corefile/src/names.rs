@@ -30,19 +30,24 @@ fn with_rank(spelling: String, rank: u32) -> String {
 impl Names {
     /// The second constant of a name is `name#2`, and so on.
     pub fn of(signature: &Signature) -> Names {
-        Names::default().with_constants(signature)
+        Names::default().with_constants(signature, |_| true)
     }
 
     /// The same, but a name that looks like another one has all escaped that is not ASCII.
     pub fn for_reading(signature: &Signature) -> Names {
-        let ascii = signature.iter().map(|(_, entry)| &entry.name).filter(|name| name.is_ascii());
-        let appearances = Some(ascii.map(|name| (appearance(name), name.to_string())).collect());
-        Names { appearances, ..Names::default() }.with_constants(signature)
+        Names::for_reading_some(signature, |_| true)
     }
 
-    fn with_constants(mut self, signature: &Signature) -> Names {
-        for (_, entry) in signature.iter() {
-            let spelling = self.take(&entry.name);
+    /// The same for a text that mentions only some of the constants, so that the others take no names from them.
+    pub fn for_reading_some(signature: &Signature, is_mentioned: impl Fn(Constant) -> bool) -> Names {
+        let ascii = signature.iter().map(|(_, entry)| &entry.name).filter(|name| name.is_ascii());
+        let appearances = Some(ascii.map(|name| (appearance(name), name.to_string())).collect());
+        Names { appearances, ..Names::default() }.with_constants(signature, is_mentioned)
+    }
+
+    fn with_constants(mut self, signature: &Signature, is_mentioned: impl Fn(Constant) -> bool) -> Names {
+        for (constant, entry) in signature.iter() {
+            let spelling = if is_mentioned(constant) { self.take(&entry.name) } else { spell(&entry.name) };
             self.constants.push(spelling);
         }
         self

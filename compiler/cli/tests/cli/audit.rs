@@ -118,7 +118,7 @@ fn a_name_cannot_pass_for_another() {
 fn the_types_of_a_specification_are_compared() {
     const SPEC: &str = "lf { bit : type.  on : bit.  off : bit. }
         datatype Bit : [bit] -> Type = | On : Bit [on] | Off : Bit [off]
-        datatype Even = Stop | Step of Odd and Odd = Next of Even
+        datatype Even = Stop | Step of Odd and Odd = Again of Even
         type Row {B : bit} = List (Bit [B])
         fun unrelated n = Map.size n\n";
     let project = Project::new().file("spec.lfml", SPEC);
@@ -132,7 +132,7 @@ fn the_types_of_a_specification_are_compared() {
     for (old, new, message) in [
         ("Off : Bit [off]", "Off : Bit [on]", "Off has another type than in the specification"),
         ("| Off : Bit [off]", "| Off : Bit [off] | Any : Bit [B]", "Bit has other constructors"),
-        ("Next of Even", "Next of Odd", "Next has another type"),
+        ("Again of Even", "Again of Odd", "Again has another type"),
         ("= List (Bit [B])", "= List (Bit [on])", "Row has another definition"),
         ("type Row", "type Column", "does not have the specification's type Row"),
         (

@@ -34,6 +34,7 @@ sections! {
     advice: "11-advice",
     lemmas: "12-lemmas",
     shorthand: "13-shorthand",
+    bytes: "14-bytes",
 }
 
 #[test]

@@ -23,7 +23,7 @@ macro_rules! programs {
     )*};
 }
 
-programs!(arrays evidence integers lists numbers options scanning strings structures system tables);
+programs!(arrays evidence integers lists numbers options parsing scanning streams strings structures system tables);
 
 #[test]
 fn a_false_expectation_fails_its_program() {
@@ -31,6 +31,13 @@ fn a_false_expectation_fails_its_program() {
     project.edit("options.lfml", r#""ddo""#, r#""odd""#);
     let output = project.lfml(&["run", "--interpret", "options.lfml"]).expect_status(1);
     assert_eq!(output.stdout, "failed: mapError: got `ddo`, not `odd`\n");
+}
+
+#[test]
+fn the_kernel_accepts_the_evidence_that_a_cursor_gives() {
+    let project = Project::copy_of("tests/library");
+    assert_eq!(project.lfml(&["run", "--certificates", "proofs.elf", "parsing.lfml"]).success(), "ok\n");
+    assert_eq!(project.read("proofs.elf").lines().filter(|line| line.contains(" : after ")).count(), 3);
 }
 
 #[test]

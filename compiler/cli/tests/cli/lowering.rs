@@ -44,6 +44,11 @@ fn proofs() {
     assert_program("proofs");
 }
 
+#[test]
+fn numbers() {
+    assert_program("numbers");
+}
+
 /// The final IR, without the function that every program has for describing exceptions.
 fn listing(source: &str, flags: &[&str]) -> String {
     let arguments = [&["build", "main.lfml", "--validate", "--emit", "finish"], flags].concat();
@@ -200,4 +205,29 @@ fn a_match_with_no_small_tree_stays_small() {
         .unwrap();
     assert!(listing(&source, &["-O0"]).lines().count() < 5000);
     assert_output(&Project::with_main(&source), "20-10", &[]);
+}
+
+#[test]
+fn a_cursor_stays_in_registers() {
+    let source = "
+        fun sum : Int * Cursor [B] -> Int
+          | sum (total, input) =
+              case Cursor.next input of Stop => total | Byte (c, rest) => sum (Int.xorb (total, Nat.toInt c), rest) end
+        fun work n = let val (input : Cursor [B]) = Cursor.ofString (Sys.name ()) in sum (n, input) end";
+    assert_removed(source, &["new cursor", "new Byte"]);
+}
+
+#[test]
+fn evidence_of_a_division_by_a_power_of_two_costs_no_test() {
+    let source = "
+        fun work n =
+          let val (number : Nat [N]) = Nat.fromInt n
+              val (_, _, _, quotient, remainder) = Nat.divide (number, 8)
+          in Int.xorb (Nat.toInt quotient, Nat.toInt remainder) end";
+    assert_removed(source, &["intMultiply", "raise Div", "raise Size"]);
+}
+
+#[test]
+fn a_choice_between_values_needs_no_branch() {
+    assert_removed("fun work n = let val (a, b) = if n < 3 then (n, 7) else (2, n) in Int.xorb (a, b) end", &["if "]);
 }

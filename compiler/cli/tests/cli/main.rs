@@ -3,6 +3,7 @@
 mod audit;
 mod certificates;
 mod checkers;
+mod claims;
 mod docs;
 mod foreign_core;
 mod formatting;
@@ -12,6 +13,7 @@ mod language_server;
 mod lemmas;
 mod library;
 mod lowering;
+mod lrat;
 mod native;
 mod random;
 mod replacing;

@@ -28,7 +28,8 @@ impl Claim<'_> {
 
     /// The statement, and every LF constant that it depends on.
     pub fn audit(&self) -> String {
-        let mut surface = Surface::new(self.signature, Names::for_reading(self.signature));
+        let names = Names::for_reading_some(self.signature, |constant| self.dependencies.contains(&constant));
+        let mut surface = Surface::new(self.signature, names);
         let (mut built_in, mut declared) = (Vec::new(), Vec::new());
         for (constant, entry) in self.dependencies().filter_map(|one| Some((one, self.signature.get(one)?))) {
             if matches!(entry.role, Role::Family | Role::Object) {

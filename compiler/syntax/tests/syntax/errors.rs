@@ -36,7 +36,6 @@ fn habits_from_other_languages() {
             "fun f : 'a list -> Int | f _ = 0",
             "val p : (Int, Bool) = x",
             "val xs = [1, 2]",
-            "val xs = [\"a\"]",
             "val xs = #[1; 2]",
             "lf { :: : nat -> list -> list. }",
             "val x : Stack [T :: S] = y",

@@ -94,3 +94,24 @@ fn an_unwinder_walks_from_deep_in_a_library_to_its_host() {
     compile_c(&project, "unwind.c -o unwind -L. -ldeep");
     assert_eq!(Native { path: project.path("unwind"), project }.run(&[], &[]).success(), "reached main\n");
 }
+
+#[test]
+fn c_calls_the_accept_of_a_claim() {
+    let project = Project::copy_of("tests/claims");
+    for source in ["unruly.lfml", "hinted.lfml"] {
+        build_library(&project, source, &["--claim", "spec.lfml"]).expect_status(0);
+    }
+    compile_c(&project, "host.c -o host -L. -lunruly -lhinted");
+    let output = Native { path: project.path("host"), project }.run(&[], &[]);
+    let expected = [
+        "0 ",
+        "1 it is odd",
+        "5 the program exited with status 0",
+        "1 line 1, column 1: expected a number, but found `p`",
+        "1 Io: standard input: Operation not permitted",
+        "0 ",
+        "0 ",
+        "1 the hint is 41",
+    ];
+    assert_eq!(output.success().lines().collect::<Vec<_>>(), expected);
+}

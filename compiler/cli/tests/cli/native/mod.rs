@@ -3,6 +3,7 @@
 //! With `LFML_TEST_TARGET=aarch64-unknown-linux-gnu`, they are built for that target and run under qemu.
 
 mod collector;
+mod driver;
 mod embedding;
 mod files;
 mod instructions;
