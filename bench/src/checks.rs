@@ -1,6 +1,7 @@
 //! Measurements of lfml against itself: the cost of indices, growth with size, build times, and the other target.
 
 use std::fs;
+use std::io::Write;
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
@@ -14,7 +15,8 @@ use crate::workloads::{self, DEEP_TERM, HUGE_TERM, SMALL_TERMS, STLC, run};
 
 pub type Check = fn(&Harness, &mut Report) -> Result<()>;
 
-pub const ALL: [(&str, Check); 4] = [("twin", twin), ("growth", growth), ("build", build), ("aarch64", aarch64)];
+pub const ALL: [(&str, Check); 5] =
+    [("twin", twin), ("parsing", parsing), ("growth", growth), ("build", build), ("aarch64", aarch64)];
 
 /// The certified STLC checker against the same program with its indices deleted.
 fn twin(harness: &Harness, report: &mut Report) -> Result<()> {
@@ -31,6 +33,22 @@ fn twin(harness: &Harness, report: &mut Report) -> Result<()> {
         )?;
     }
     report.target("Instructions: per cent apart from the twin without indices", difference, 1.0);
+    Ok(())
+}
+
+/// A parser from the certified library against a plain one.
+fn parsing(harness: &Harness, report: &mut Report) -> Result<()> {
+    let input = harness.generate("numbers.txt", |rng, out| {
+        (0..harness.scaled(20_000_000)).try_for_each(|_| writeln!(out, "{}", rng.u32(..) >> rng.u32(..32)))
+    })?;
+    let contender = |name| {
+        let parser = harness.compile(format!("bench/workloads/parsing/{name}.lfml"), name)?;
+        anyhow::Ok(Contender::new(name, run(&parser, &input)))
+    };
+    let entries = harness.race(&[contender("certified")?, contender("plain")?], Agreement::SameOutput)?;
+    let race = Race { title: "Adding up numbers".into(), input_bytes: input.metadata()?.len(), entries };
+    report.target("Time of a certified parser / a plain one's", race.time_ratio("plain"), 1.1);
+    report.races.push(race);
     Ok(())
 }
 

@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
@@ -25,12 +26,24 @@ pub struct Usage {
 ///
 /// Linux counts the memory of the parent in the peak of a child, so a fresh copy of this program starts the command.
 pub fn measure(command: &Command, output: &Path) -> Result<Usage> {
+    measure_fed(command, output, |_| Ok(()))
+}
+
+/// As [`measure`], with what `feed` writes as the command's standard input, through a pipe.
+pub fn measure_fed(
+    command: &Command,
+    output: &Path,
+    feed: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<Usage> {
     let record = output.with_extension("usage");
     let mut supervisor = Command::new(std::env::current_exe()?);
     supervisor.arg("supervise").arg(&record).arg("--");
     wrap(&mut supervisor, command);
-    supervisor.stdin(Stdio::null()).stdout(File::create(output)?).stderr(File::create(output.with_extension("err"))?);
-    ensure!(supervisor.status()?.success(), "could not run {command:?}: {}", errors(output));
+    supervisor.stdin(Stdio::piped()).stdout(File::create(output)?).stderr(File::create(output.with_extension("err"))?);
+    let mut child = supervisor.spawn()?;
+    let fed = feed(&mut BufWriter::new(child.stdin.take().context("no pipe")?));
+    ensure!(child.wait()?.success(), "could not run {command:?}: {}", errors(output));
+    fed.with_context(|| format!("{command:?} did not read all of its input: {}", errors(output)))?;
     Ok(serde_json::from_slice(&fs::read(record)?)?)
 }
 

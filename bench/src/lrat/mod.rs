@@ -1,8 +1,10 @@
 //! The certified LRAT checker against other checkers, on proofs that CaDiCaL writes.
 
 mod formulas;
+mod long_proof;
 
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -12,7 +14,7 @@ use fastrand::Rng;
 use self::formulas::Formula;
 use crate::harness::{Agreement, Contender, Harness};
 use crate::process;
-use crate::report::{Race, Report, megabytes};
+use crate::report::{Entry, Race, Report, megabytes};
 
 const UNSATISFIABLE: i32 = 20;
 
@@ -80,7 +82,21 @@ pub fn run(harness: &Harness, options: Options) -> Result<Report> {
     }
     let mean = ratios.iter().copied().product::<Option<f64>>().map(|product| product.powf(1.0 / ratios.len() as f64));
     report.target("time / the faster peer's, in geometric mean", mean, 1.0);
+    report.races.push(through_a_pipe(harness, &checker)?);
     Ok(report)
+}
+
+/// A proof that is eight times the size of the heap.
+fn through_a_pipe(harness: &Harness, checker: &Path) -> Result<Race> {
+    let formula = harness.generate("links.cnf", |_, out| Formula::chain(long_proof::LINKS as usize).write(out))?;
+    let (input_bytes, output) = (harness.scaled(2 << 30) as u64, harness.work.join("output.txt"));
+    let mut command = Command::new(checker);
+    command.arg(formula).arg("-").env("LFML_HEAP_LIMIT", "256M");
+    let feed = |pipe: &mut dyn Write| long_proof::write(input_bytes, &mut Rng::with_seed(harness.seed), pipe);
+    let usage = process::measure_fed(&command, &output, feed)?;
+    ensure!(usage.status == Some(0), "the long proof was refused: {}", fs::read_to_string(&output)?);
+    let title = format!("{:.0} MB through a pipe, with a heap of 256M", megabytes(input_bytes));
+    Ok(Race { title, input_bytes, entries: vec![Entry { name: "lfml".into(), usage: Some(usage), missing: None }] })
 }
 
 /// The formula and its proof. A proof that `--keep` has kept is used again.
