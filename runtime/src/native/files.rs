@@ -86,6 +86,7 @@ unsafe fn read_rest(machine: &mut Machine, file: i32) -> Result<Word, Unread> {
     let (mut length, mut wanted) = (0, size.map_or(PIECE, |size| size + 1).min(capacity));
     loop {
         machine.heap.commit_old(wanted + 2 * WORD).map_err(|refused| Unread::TooLarge(refused.into()))?;
+        machine.heap.expect_old(size.unwrap_or(0));
         let piece = core::slice::from_raw_parts_mut((address + WORD + length) as *mut u8, wanted - length);
         length += libc::read_fully(file, piece).map_err(Unread::Failed)?;
         if length < wanted {

@@ -43,6 +43,7 @@ pub const MREMAP_MAYMOVE: i32 = 1;
 pub const RLIMIT_DATA: i32 = 2;
 pub const RLIMIT_AS: i32 = 9;
 pub const MADV_DONTNEED: i32 = 4;
+pub const MADV_POPULATE_WRITE: i32 = 23;
 pub const SC_PAGESIZE: i32 = 30;
 pub const SC_PHYS_PAGES: i32 = 85;
 

@@ -86,6 +86,14 @@ impl Region {
         if failed { Err(Refused) } else { Ok(()) }
     }
 
+    /// Asks for the memory of committed pages in one call, which costs a third less than a fault for each.
+    /// It is only advice: Linux before 5.14 refuses it.
+    pub fn populate(&self, offsets: Range<usize>) {
+        let from = offsets.start / PAGE * PAGE;
+        // SAFETY: the pages are the region's own, and keep their contents.
+        unsafe { libc::madvise(self.start + from, offsets.end - from, libc::MADV_POPULATE_WRITE) };
+    }
+
     /// Makes a region from [`Region::new`] at least so large. It keeps its contents, and may move.
     #[inline]
     pub unsafe fn grow_to(&mut self, size: usize) -> Result<(), Refused> {

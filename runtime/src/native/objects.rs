@@ -24,9 +24,8 @@ pub fn cell_words(pointer: Word) -> usize {
     ((pointer & ((1 << TAG_SHIFT) - 1)) >> SIZE_SHIFT) + 1
 }
 
-/// Whether it is a cell of two words.
-pub fn is_pair(pointer: Word) -> bool {
-    pointer & ((1 << TAG_SHIFT) - 1) & !ADDRESS_MASK == 1 << SIZE_SHIFT | CELL
+pub fn is_cell_of(words: usize, pointer: Word) -> bool {
+    pointer & ((1 << TAG_SHIFT) - 1) & !ADDRESS_MASK == (words - 1) << SIZE_SHIFT | CELL
 }
 
 #[inline(always)]

@@ -6,7 +6,7 @@
 use core::hint::select_unpredictable;
 
 use super::super::memory::{Exhausted, Refused, Region, load, store, words};
-use super::super::objects::{address, is_pair, moved, size_in_words};
+use super::super::objects::{address, is_cell_of, moved, size_in_words};
 use super::super::stack::Stack;
 use super::Heap;
 use super::bitmap::Bitmap;
@@ -57,7 +57,9 @@ impl Heap {
         if self.stress {
             words(self.top, (before - self.old_size()) / WORD).fill(POISON);
         } else {
-            self.old.release(self.schedule.next_major + needed + KEPT..self.committed);
+            let kept = self.schedule.next_major + needed + KEPT;
+            self.old.release(kept..self.committed);
+            self.populated = self.populated.max(before).min(kept);
             self.work.release(KEPT..self.work.size());
         }
         Ok(())
@@ -153,7 +155,7 @@ impl Marker {
                 continue;
             }
             // Most cells are pairs, and code for that one size is much shorter.
-            if is_pair(pointer) {
+            if is_cell_of(2, pointer) {
                 self.live.set(first, 2);
                 pending = make_room(work, pending, 2)?;
                 pending = self.push(load(address(pointer)), pending);

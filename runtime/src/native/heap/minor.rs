@@ -1,7 +1,7 @@
 //! Copying the nursery's survivors to the old space.
 
 use super::super::memory::{Refused, load, store, words};
-use super::super::objects::{address, is_pair, moved, size_in_words};
+use super::super::objects::{address, is_cell_of, moved, size_in_words};
 use super::super::stack::Stack;
 use super::Heap;
 use crate::abi::*;
@@ -24,6 +24,7 @@ impl Heap {
         // Every word may survive, and wait on the work stack.
         let allocated = state.cursor - self.nursery.start;
         self.commit_old(allocated)?;
+        self.expect_old(self.survivors.min(allocated));
         self.work.grow_to(allocated + WORD)?;
         let mut copier = Copier { young: state.young, top: self.top, work: self.work.start };
         stack.visit_recent(state, |slot| copier.visit(slot));
@@ -35,7 +36,7 @@ impl Heap {
         }
 
         let survivors = copier.top - self.top;
-        self.top = copier.top;
+        (self.top, self.survivors) = (copier.top, survivors);
         self.statistics.minor_collections += 1;
         self.statistics.copied += survivors;
         Ok(survivors)
@@ -70,10 +71,13 @@ unsafe fn copy_reachable(mut slot: usize, young: Word, mut top: usize, work: usi
                 pending += WORD * usize::from(field & YOUNG_MASK == young);
             };
             // The last field is pushed first, so that cells end up in the order of a walk from left to right.
-            let size = if is_pair(pointer) {
+            let size = if is_cell_of(2, pointer) {
                 copy_word(WORD, young);
                 copy_word(0, young);
                 2 * WORD
+            } else if is_cell_of(3, pointer) {
+                [2 * WORD, WORD, 0].into_iter().for_each(|offset| copy_word(offset, young));
+                3 * WORD
             } else {
                 // The bytes of a string may look like anything, but no masked word is this.
                 let young = if pointer & KIND_MASK == BYTES { Word::MAX } else { young };

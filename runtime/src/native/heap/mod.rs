@@ -41,6 +41,10 @@ pub struct Heap {
     old: Region,
     /// How many bytes of it can be used, with their part of the tables.
     committed: usize,
+    /// How many bytes of it have their memory already.
+    populated: usize,
+    /// What the last minor collection copied.
+    survivors: usize,
     /// The end of the old objects.
     top: usize,
     /// The old slots that may point into the nursery.
@@ -82,6 +86,8 @@ impl Heap {
             destinations: tables.start + 2 * table_size,
             tables,
             committed: 0,
+            populated: 0,
+            survivors: 0,
             nursery,
             old,
             schedule: Schedule::new(settings),
@@ -121,6 +127,15 @@ impl Heap {
         self.old.commit(self.committed..size)?;
         self.committed = size;
         Ok(())
+    }
+
+    /// Says that so many committed bytes after the old objects are about to be written.
+    pub fn expect_old(&mut self, size: usize) {
+        let (from, to) = (self.populated.max(self.old_size()), (self.old_size() + size).min(self.committed));
+        if to > from + PAGE {
+            self.old.populate(from..to);
+            self.populated = to;
+        }
     }
 
     /// Gives code that is at a checkpoint a [`BUDGET`] to allocate from.
@@ -175,6 +190,7 @@ impl Heap {
             return Err(Exhausted::Limit);
         }
         self.commit_old(size)?;
+        self.expect_old(size);
         self.finish_old(size);
         Ok(address)
     }
