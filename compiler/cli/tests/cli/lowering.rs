@@ -83,6 +83,17 @@ fn tuples_and_options_are_returned_in_registers() {
 }
 
 #[test]
+fn results_stay_in_registers_when_two_calls_meet_at_one_match() {
+    let source = "
+        fun divide (a, b) =
+          if b = 0 then None
+          else if a < b then Some (0, a)
+          else case divide (a - b, b) of Some (q, r) => Some (q + 1, r) | None => None end
+        fun work n = case if n > 3 then divide (100, n) else divide (n, 7) of Some (q, r) => q + r | None => 0 end";
+    assert_removed(source, &["new Some", "new tuple2", "match "]);
+}
+
+#[test]
 fn higher_order_functions_are_specialised() {
     let source = "
         fun sum f n = if n = 0 then 0 else f (n, 1) + sum f (n - 1)

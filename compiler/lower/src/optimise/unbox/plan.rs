@@ -72,6 +72,8 @@ struct Planner<'a> {
     escaping: Vec<Slot>,
     /// Parameters that are sent something other than a cell made by the sender.
     passed_on: Vec<bool>,
+    /// Parameters of blocks that only match on them. A sender that knows the constructor jumps past that.
+    matched: FxHashSet<Slot>,
 }
 
 impl Plan {
@@ -79,7 +81,8 @@ impl Plan {
         let slots = Slots::new(program, functions);
         let (forms, passed_on) = (vec![Form::default(); slots.count], vec![false; slots.count]);
         let plan = Plan { slots, ports: FxHashMap::default() };
-        let mut planner = Planner { program, plan, moves: Vec::new(), forms, escaping: Vec::new(), passed_on };
+        let (moves, escaping, matched) = Default::default();
+        let mut planner = Planner { program, plan, moves, forms, escaping, passed_on, matched };
         functions.iter().for_each(|&id| planner.survey(id, is_fixed(id)));
         planner.settle_forms();
         functions.iter().for_each(|&id| planner.propose(id, is_fixed(id)));
@@ -123,6 +126,10 @@ impl Planner<'_> {
                 other => escape(other.operands()),
             }
             match block.terminator {
+                Terminator::Match { scrutinee, .. } if label != ENTRY && block.instructions.is_empty() => {
+                    let parameter = scrutinee.value().filter(|value| block.parameters.contains(value));
+                    self.matched.extend(parameter.map(|value| places.value(value)));
+                }
                 Terminator::TailCall(callee, _) if !numbered(callee) => {
                     self.forms[own_results.clone()].fill(unknown.clone())
                 }
@@ -224,7 +231,7 @@ impl Planner<'_> {
             }
             match kind {
                 MoveKind::Send if cold => {}
-                MoveKind::Send if ports.contains_key(&to) => senders.add(to, from),
+                MoveKind::Send if ports.contains_key(&to) || self.matched.contains(&to) => senders.add(to, from),
                 MoveKind::Send => pending.push(from),
                 MoveKind::Receive if cold => {}
                 MoveKind::Receive => {
