@@ -32,6 +32,7 @@ fn comments_and_blanks_may_stand_anywhere_between_words() {
         assert_eq!(verdict(formula, PROOF), Ok(()), "{formula}");
     }
     assert_eq!(verdict(FORMULA, "c 6 0 0\n\n0 d 0\n 5  2\t0 c\n1 2 0 5 d 1 9 0 6 0 5 3 4 0"), Ok(()));
+    assert_eq!(verdict(FORMULA, format!("c\n{PROOF}").replace('\n', "\r")), Ok(()));
 }
 
 #[test]
@@ -39,6 +40,11 @@ fn a_formula_that_is_not_dimacs_is_refused_at_its_place() {
     for (formula, reason) in [
         ("", "line 1, column 1: expected the header, `p cnf VARIABLES CLAUSES`"),
         ("c\n1 0\n", "line 2, column 1: expected the header, `p cnf VARIABLES CLAUSES`"),
+        (
+            "p cnf 1 1\rc\r0\r",
+            "line 1, column 11: there are fewer clauses than the header says; \
+             a carriage return without a line feed does not end this comment",
+        ),
         ("p wcnf 1 1\n", "line 1, column 3: expected `cnf`, but found `w`"),
         ("p cnf -1 1\n", "line 1, column 7: expected the number of variables"),
         ("p cnf 1 2\n0\n", "line 3, column 1: there are fewer clauses than the header says"),
