@@ -48,7 +48,6 @@ fn core_must_have_all_that_the_claim_depends_on_and_no_other_rule() {
         ("close;", "constant own : type; constant both : own * good stop; close;", "adds to its family good"),
         ("close;", "constant own : type; constant via : own -> good stop; close;", "adds to its family good"),
         ("close;", "constant zero#2 : bit 48; close;", "adds to its family bit"),
-        ("export", "constant late : good stop; export", "adds to its family good"),
         ("constant zero : bit 48;", "", "the claim depends on the constant zero"),
         ("bit 48", "bit 49", "zero has another type"),
         ("bit C -> good", "good", "depends on the constant bit"),
@@ -59,10 +58,10 @@ fn core_must_have_all_that_the_claim_depends_on_and_no_other_rule() {
         ),
         ("export accept", "export check", "exports no `accept`"),
     ] {
-        let core = CORE.replace(old, new);
-        let core = if new.contains("late") { core.replace("close;", "") } else { core };
-        build_core(&core).expect_error(1, message);
+        build_core(&CORE.replace(old, new)).expect_error(1, message);
     }
+    let with_late_rule = CORE.replace("close;", "").replace("export", "constant late : good stop; export");
+    build_core(&with_late_rule).expect_error(1, "adds to its family good");
 }
 
 #[test]

@@ -73,24 +73,15 @@ fn assert_removed(definitions: &str, costs: &[&str]) {
 
 #[test]
 fn tuples_and_options_are_returned_in_registers() {
-    let source = "
+    let divide = "
         fun divide (a, b) =
           if b = 0 then None
           else if a < b then Some (0, a)
-          else case divide (a - b, b) of Some (q, r) => Some (q + 1, r) | None => None end
-        fun work n = case divide (100, n) of Some (q, r) => q + r | None => 0 end";
-    assert_removed(source, &["new Some", "new tuple2", "match "]);
-}
-
-#[test]
-fn results_stay_in_registers_when_two_calls_meet_at_one_match() {
-    let source = "
-        fun divide (a, b) =
-          if b = 0 then None
-          else if a < b then Some (0, a)
-          else case divide (a - b, b) of Some (q, r) => Some (q + 1, r) | None => None end
-        fun work n = case if n > 3 then divide (100, n) else divide (n, 7) of Some (q, r) => q + r | None => 0 end";
-    assert_removed(source, &["new Some", "new tuple2", "match "]);
+          else case divide (a - b, b) of Some (q, r) => Some (q + 1, r) | None => None end";
+    for calls in ["divide (100, n)", "if n > 3 then divide (100, n) else divide (n, 7)"] {
+        let source = format!("{divide}  fun work n = case {calls} of Some (q, r) => q + r | None => 0 end");
+        assert_removed(&source, &["new Some", "new tuple2", "match "]);
+    }
 }
 
 #[test]

@@ -86,6 +86,19 @@ fn nothing_that_the_program_does_passes_for_a_verdict() {
     assert_eq!(checker.judge(&["odd: accepted\n\\"], "").success(), "odd: accepted\\n\\\\: accepted\n");
 }
 
+/// Core may give the primitives any stream and any status, which the library never does.
+#[test]
+fn core_cannot_forge_a_verdict_of_a_false_claim() {
+    let spec = "lf { good : bytes -> type. }  type Claim {B : bytes} = [good B]";
+    let project = Project::copy_of("tests/claims").file("false.lfml", spec);
+    let interpret = ["run", "--interpret", "forger.core", "--claim", "false.lfml", "--", "-"];
+    let stdout = "-: rejected: the program exited with status 0\n".into();
+    let expected = Output { status: 1, stdout, stderr: "-: accepted\n".repeat(4) };
+    assert_eq!(project.lfml_with_input(&interpret, ""), expected);
+    let checker = Native::build(project, "forger.core", &["--claim", "false.lfml"]);
+    assert_eq!(execute(&mut checker.command(&["-"], &[]), ""), expected);
+}
+
 #[test]
 fn the_program_cannot_take_bytes_from_a_later_input() {
     let checker = checker("unruly.lfml");
