@@ -7,6 +7,7 @@ pub const PRELUDE: &str = include_str!("../modules/prelude.lfml");
 pub const MODULES: &[(&str, &str)] = &[
     ("Array", include_str!("../modules/array.lfml")),
     ("ArrayList", include_str!("../modules/array_list.lfml")),
+    ("BigNat", include_str!("../modules/big_nat.lfml")),
     ("Bool", include_str!("../modules/bool.lfml")),
     ("Buffer", include_str!("../modules/buffer.lfml")),
     ("Bytes", include_str!("../modules/bytes.lfml")),
@@ -15,6 +16,7 @@ pub const MODULES: &[(&str, &str)] = &[
     ("CommandLine", include_str!("../modules/command_line.lfml")),
     ("Cursor", include_str!("../modules/cursor.lfml")),
     ("Dictionary", include_str!("../modules/dictionary.lfml")),
+    ("Distinct", include_str!("../modules/distinct.lfml")),
     ("Env", include_str!("../modules/env.lfml")),
     ("Grammar", include_str!("../modules/grammar.lfml")),
     ("HashCons", include_str!("../modules/hash_cons.lfml")),
