@@ -49,10 +49,12 @@ enum Suite {
     Editor(editor::Options),
     /// Races the LRAT checker against lrat_isa and lrat-trim
     Lrat(lrat::Options),
-    /// Races the WebAssembly validator against wasmparser and wabt
+    /// Races the WebAssembly validator against wasmparser
     Wasm(wasm::Options),
     /// Compares the WebAssembly validator's verdicts with wasmparser's on mutated modules
     WasmMutations(wasm::mutations::Options),
+    /// Compares them on modules that wasm-smith generates
+    WasmSmith(wasm::smith::Options),
     #[command(hide = true)]
     Wasmparser { module: PathBuf },
     #[command(hide = true)]
@@ -69,6 +71,7 @@ fn main() -> Result<()> {
         Some(Suite::Lrat(options)) => lrat::run(&harness()?, options)?,
         Some(Suite::Wasm(options)) => wasm::run(&harness()?, options)?,
         Some(Suite::WasmMutations(options)) => wasm::mutations::run(&harness()?, options)?,
+        Some(Suite::WasmSmith(options)) => wasm::smith::run(&harness()?, options)?,
         Some(Suite::Wasmparser { module }) => return wasm::peer::validate_file(&module),
         Some(Suite::Supervise { record, program, arguments }) => {
             return process::supervise(&record, &program, &arguments);

@@ -1,9 +1,11 @@
-//! The certified WebAssembly validator against the unverified ones.
+//! The certified WebAssembly validator against wasmparser.
 
+mod agreement;
 mod mutate;
 pub mod mutations;
 mod packages;
 pub mod peer;
+pub mod smith;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -11,7 +13,6 @@ use std::process::Command;
 use anyhow::{Result, ensure};
 
 use crate::harness::{Agreement, Contender, Harness};
-use crate::process;
 use crate::report::{Race, Report};
 
 const SOURCE: &str = "examples/wasm/main.lfml";
@@ -21,7 +22,7 @@ const LARGE_BYTES: u64 = 10_000_000;
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// Modules to race on [default: those of three npm packages, which `npm pack` downloads]
+    /// Modules to race on [default: those of some packages, which npm and pip download]
     modules: Vec<PathBuf>,
 }
 
@@ -39,9 +40,8 @@ pub fn run(harness: &Harness, options: Options) -> Result<Report> {
         let race = race(harness, &validator, &module)?;
         if race.input_bytes >= LARGE_BYTES {
             let name = &race.title;
-            report.target(&format!("{name}: time / wasmparser's"), race.time_ratio("wasmparser"), 2.0);
-            report.target(&format!("{name}: memory / wasmparser's"), race.memory_ratio("wasmparser"), 2.0);
-            report.target(&format!("{name}: time / wabt's"), race.time_ratio("wabt"), 1.0);
+            report.target(&format!("{name}: time / wasmparser's"), race.time_ratio("wasmparser"), 0.9);
+            report.target(&format!("{name}: memory / wasmparser's"), race.memory_ratio("wasmparser"), 1.3);
         }
         report.races.push(race);
     }
@@ -55,16 +55,14 @@ fn race(harness: &Harness, validator: &Path, module: &Path) -> Result<Race> {
         command.args(arguments).arg(module);
         Contender::new(name, command)
     };
-    let contenders = [
-        contender("lfml", validator, &[]),
-        contender("wasmparser", &std::env::current_exe()?, &["wasmparser"]),
-        if process::installed("wasm-validate") {
-            contender("wabt", Path::new("wasm-validate"), &["--disable-simd"])
-        } else {
-            Contender::missing("wabt", "wasm-validate is not installed")
-        },
-    ];
+    let contenders =
+        [contender("lfml", validator, &[]), contender("wasmparser", &std::env::current_exe()?, &["wasmparser"])];
     let entries = harness.race(&contenders, Agreement::Success)?;
-    let title = module.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    Ok(Race { title, input_bytes: module.metadata()?.len(), entries })
+    Ok(Race { title: title(module), input_bytes: module.metadata()?.len(), entries })
+}
+
+/// The file's name, after that of its folder, which tells the builds in one package apart.
+fn title(module: &Path) -> String {
+    let folder = module.parent().and_then(Path::parent).unwrap_or(Path::new(""));
+    module.strip_prefix(folder).unwrap_or(module).display().to_string()
 }

@@ -6,15 +6,32 @@ use std::ops::Range;
 use fastrand::Rng;
 use wasmparser::{Operator, Parser, Payload};
 
+use super::peer::FEATURES;
+
 pub const PREAMBLE_BYTES: usize = 8;
 const CODE_SECTION: u8 = 10;
 
-/// Value types, the empty block type, and small numbers.
-const TELLING_BYTES: &[u8] = b"\x7f\x7e\x7d\x7c\x70\x6f\x40\x00\x01\x02\x03";
+/// Value types, heap types, the forms of defined types, the empty block type, and small numbers.
+const TELLING_BYTES: &[u8] =
+    b"\x7f\x7e\x7d\x7c\x7b\x78\x63\x64\x69\x6a\x6b\x6c\x6d\x6e\x6f\x70\x71\x73\x4f\x50\x40\x00\x01\x02\x03\x04\x05";
 
-/// `unreachable`, `drop`, `select`, `ref.is_null`, `return`, `br 0`, `br_if 0`, `br_table 0 1` and `i32.const 0`.
-const POLYMORPHIC: [&[u8]; 9] =
-    [b"\x00", b"\x1a", b"\x1b", b"\xd1", b"\x0f", b"\x0c\x00", b"\x0d\x00", b"\x0e\x01\x00\x01", b"\x41\x00"];
+/// `unreachable`, `drop`, `select`, `ref.is_null`, `ref.as_non_null`, `any.convert_extern`, `return`, `br 0`, `br_if 0`,
+/// `br_on_null 0`, `br_table 0 1`, `rethrow 0` and `i32.const 0`.
+const POLYMORPHIC: [&[u8]; 13] = [
+    b"\x00",
+    b"\x1a",
+    b"\x1b",
+    b"\xd1",
+    b"\xd4",
+    b"\xfb\x1a",
+    b"\x0f",
+    b"\x0c\x00",
+    b"\x0d\x00",
+    b"\xd5\x00",
+    b"\x0e\x01\x00\x01",
+    b"\x09\x00",
+    b"\x41\x00",
+];
 
 /// A module, with the places of its parts.
 pub struct Original {
@@ -35,7 +52,9 @@ struct Body {
 impl Original {
     pub fn new(bytes: Vec<u8>) -> wasmparser::Result<Original> {
         let (mut code_section, mut bodies, mut section_start) = (0..0, Vec::new(), PREAMBLE_BYTES);
-        for payload in Parser::new(0).parse_all(&bytes) {
+        let mut parser = Parser::new(0);
+        parser.set_features(FEATURES);
+        for payload in parser.parse_all(&bytes) {
             let payload = payload?;
             if let Some((id, range)) = payload.as_section() {
                 if id == CODE_SECTION {
@@ -112,10 +131,12 @@ impl Body {
         let (mut starts, mut plain) = (Vec::new(), Vec::new());
         let mut reader = body.get_operators_reader()?;
         while !reader.eof() {
-            use Operator::{Block, Else, End, If, Loop};
+            use Operator::{Block, Catch, CatchAll, Delegate, Else, End, If, Loop, Try, TryTable};
             let start = reader.original_position() as usize;
             starts.push(start);
-            if !matches!(reader.read()?, Block { .. } | Loop { .. } | If { .. } | Else | End) {
+            let operator = reader.read()?;
+            let opens = matches!(operator, Block { .. } | Loop { .. } | If { .. } | Try { .. } | TryTable { .. });
+            if !opens && !matches!(operator, Else | Catch { .. } | CatchAll | Delegate { .. } | End) {
                 plain.push(start..reader.original_position() as usize);
             }
         }

@@ -5,8 +5,11 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use wasmparser::{Validator, WasmFeatures};
 
+/// Version 3.0, which here includes threads, and legacy exception handling.
+pub const FEATURES: WasmFeatures = WasmFeatures::WASM3.union(WasmFeatures::LEGACY_EXCEPTIONS);
+
 pub fn validate(module: &[u8]) -> wasmparser::Result<()> {
-    Validator::new_with_features(WasmFeatures::WASM2 - WasmFeatures::SIMD).validate_all(module).map(drop)
+    Validator::new_with_features(FEATURES).validate_all(module).map(drop)
 }
 
 pub fn validate_file(path: &Path) -> Result<()> {
