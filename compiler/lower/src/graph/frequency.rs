@@ -1,6 +1,6 @@
 //! Guesses at how often blocks run, from the shape of the graph alone.
 
-use cranelift_entity::{EntityRef, EntitySet};
+use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 
 use super::Predecessors;
 use crate::ir::*;
@@ -31,6 +31,24 @@ pub fn repeated_blocks(function: &Function) -> EntitySet<BlockId> {
         }
     }
     repeated
+}
+
+/// The blocks that run only when a match with many branches takes one of them. The blocks must be in order.
+pub fn seldom_blocks(function: &Function) -> EntitySet<BlockId> {
+    const MANY_BRANCHES: usize = 8;
+    // For each block, the branch of such a match that it lies within: `Some(None)` if it lies within none.
+    let mut within = SecondaryMap::<BlockId, Option<Option<BlockId>>>::new();
+    let mut seldom = EntitySet::new();
+    for (label, block) in function.blocks.iter() {
+        let branch = within[label].flatten();
+        seldom.extend(branch.map(|_| label));
+        let successors = block.terminator.successors();
+        for &next in successors.iter().filter(|next| next.index() > label.index()) {
+            let entered = if successors.len() >= MANY_BRANCHES { branch.or(Some(next)) } else { branch };
+            within[next] = Some(within[next].map_or(entered, |earlier| earlier.filter(|_| earlier == entered)));
+        }
+    }
+    seldom
 }
 
 /// The parameters of loops that have no way out. They count as used, so that a runaway loop that piles up data still

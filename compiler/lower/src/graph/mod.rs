@@ -10,7 +10,7 @@ mod repair;
 mod tidy;
 
 pub use dominators::{Dominators, Predecessors};
-pub use frequency::{cold_blocks, endless_parameters, repeated_blocks};
+pub use frequency::{cold_blocks, endless_parameters, repeated_blocks, seldom_blocks};
 pub use reachable::Reachable;
 pub use repair::{Definition, repair, split_edges};
 pub use tidy::{Substitution, leave_alike, reorder, tidy, use_counts};

@@ -7,6 +7,8 @@ use super::super::settings::Settings;
 const SMALL_NURSERY: usize = 512 << 10;
 /// Gives objects longer to die, at the price of cache misses.
 pub const LARGE_NURSERY: usize = 8 << 20;
+/// The large nursery is not tried until so much has survived small ones: it would cost more memory than it could save.
+const FIRST_TRIAL: usize = LARGE_NURSERY / 2;
 /// While the large nursery helps, the small one is tried again after so many collections.
 const LARGE_RUN: usize = 8;
 /// When it does not, it is tried again after a number of collections that doubles within this range.
@@ -25,16 +27,20 @@ pub struct NurserySize {
     /// The collections before the other size is tried.
     wait: usize,
     backoff: usize,
+    /// What has yet to survive before the first trial.
+    allowance: usize,
 }
 
 impl NurserySize {
     pub fn new(stress: bool) -> NurserySize {
-        NurserySize { current: if stress { 0 } else { SMALL_NURSERY }, small_survivors: 0, wait: 0, backoff: BACKOFF.0 }
+        let current = if stress { 0 } else { SMALL_NURSERY };
+        NurserySize { current, small_survivors: 0, wait: 0, backoff: BACKOFF.0, allowance: FIRST_TRIAL }
     }
 
     pub fn adapt(&mut self, survivors: usize) {
         self.wait = self.wait.saturating_sub(1);
-        if self.current == SMALL_NURSERY && self.wait == 0 && survivors > SMALL_NURSERY / 16 {
+        self.allowance = self.allowance.saturating_sub(survivors);
+        if self.current == SMALL_NURSERY && self.wait == 0 && self.allowance == 0 && survivors > SMALL_NURSERY / 16 {
             (self.current, self.wait, self.small_survivors) = (LARGE_NURSERY, LARGE_RUN, survivors);
         } else if self.current == LARGE_NURSERY {
             let has_helped = survivors < self.small_survivors * (LARGE_NURSERY / SMALL_NURSERY) / 4 * 3;
@@ -138,6 +144,15 @@ mod tests {
         assert_eq!(share_of_large(|_| 1000), 0);
         assert!(share_of_large(|size| size.min(1 << 20)) > 95);
         assert!(share_of_large(|size| size / 2) < 5);
+    }
+
+    #[test]
+    fn a_small_structure_is_built_without_the_large_nursery() {
+        let mut size = NurserySize::new(false);
+        for _ in 0..4 {
+            size.adapt(SMALL_NURSERY);
+            assert_eq!(size.current, SMALL_NURSERY);
+        }
     }
 
     /// The bytes that are marked while the old space grows to 1 GB, and its largest size.

@@ -14,6 +14,8 @@ use crate::optimise::simplify::simplify;
 
 /// No function grows beyond this size here.
 const SIZE_LIMIT: usize = 4000;
+/// In one of many branches, a larger function would use up the room that the other branches need.
+const SELDOM_LIMIT: usize = 200;
 /// Functions that were taken in bring their own calls, to this depth.
 const DEPTH_LIMIT: usize = 6;
 /// A function with fewer returns gains as much from returning in registers.
@@ -42,12 +44,12 @@ pub fn absorb(draft: &mut Draft) {
         for _ in 0..DEPTH_LIMIT {
             let (mut function, program) = (draft.program.functions[id].take(), &draft.program);
             let mut total = function.size();
-            let grew = replace_calls(&mut function, |Site { callee, cold, matched_in_loop, .. }| {
+            let grew = replace_calls(&mut function, |Site { callee, cold, seldom, in_loop, matched, .. }| {
                 let Summary { size, recursive, is_inner_loop, decisive } = summaries[callee];
                 let once = reachable.is_called_once(callee);
-                let fuses = matched_in_loop && decisive && size <= copy_budget;
-                if callee == id || cold || recursive || total + size > SIZE_LIMIT || !(once && !is_inner_loop || fuses)
-                {
+                let fuses = matched && in_loop && decisive && size <= copy_budget;
+                let moves = once && !is_inner_loop && (matched || !seldom || size <= SELDOM_LIMIT);
+                if callee == id || cold || recursive || total + size > SIZE_LIMIT || !(moves || fuses) {
                     return None;
                 }
                 total += size;

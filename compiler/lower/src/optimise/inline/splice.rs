@@ -4,7 +4,7 @@ use std::mem::take;
 
 use cranelift_entity::EntityRef;
 
-use crate::graph::{cold_blocks, repeated_blocks};
+use crate::graph::{cold_blocks, repeated_blocks, seldom_blocks};
 use crate::ir::*;
 
 /// A direct call.
@@ -12,22 +12,27 @@ pub struct Site<'a> {
     pub callee: FunctionId,
     pub arguments: &'a [Operand],
     pub cold: bool,
-    /// It is in a loop, and its block ends with a match on one of its results.
-    pub matched_in_loop: bool,
+    /// It is in one of many branches of a match.
+    pub seldom: bool,
+    pub in_loop: bool,
+    /// Its block ends with a match on one of its results.
+    pub matched: bool,
 }
 
 /// Puts the body that `choose` gives in the place of each call that is in the function now.
 pub fn replace_calls<'b>(function: &mut Function, mut choose: impl FnMut(Site) -> Option<&'b Function>) -> bool {
     let (cold, repeated, mut changed) = (cold_blocks(function), repeated_blocks(function), false);
+    let seldom = seldom_blocks(function);
     for label in function.blocks.keys() {
-        let matched = match function.blocks[label].terminator {
-            Terminator::Match { scrutinee, .. } if repeated.contains(label) => scrutinee.value(),
+        let scrutinee = match function.blocks[label].terminator {
+            Terminator::Match { scrutinee, .. } | Terminator::Switch { scrutinee, .. } => scrutinee.value(),
             _ => None,
         };
         let mut body_for = |callee: Callee, arguments: &[Operand], results: &[Value]| {
             let Callee::Direct(callee) = callee else { return None };
-            let matched_in_loop = matched.is_some_and(|value| results.contains(&value));
-            choose(Site { callee, arguments, cold: cold.contains(label), matched_in_loop })
+            let [cold, seldom, in_loop] = [&cold, &seldom, &repeated].map(|blocks| blocks.contains(label));
+            let matched = scrutinee.is_some_and(|value| results.contains(&value));
+            choose(Site { callee, arguments, cold, seldom, in_loop, matched })
         };
         let Block { instructions, terminator, .. } = &mut function.blocks[label];
         let (instructions, terminator, mut current) = (take(instructions), take(terminator), label);

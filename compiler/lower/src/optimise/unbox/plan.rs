@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::graph::cold_blocks;
+use crate::graph::{Predecessors, cold_blocks};
 use crate::ir::*;
 use crate::optimise::slots::{Edges, Move, MoveKind, Origin, Slot, Slots};
 
@@ -15,6 +15,8 @@ const CONSTRUCTOR_LIMIT: usize = 4;
 /// Arguments beyond the registers still cost less than a cell that is made for each call.
 const ARGUMENT_LIMIT: usize = 12;
 const BLOCK_ARGUMENT_LIMIT: usize = 32;
+/// A constant of up to so many fields counts as a new cell, since its fields are constants too and need no loads.
+const SMALL_CONSTANT: usize = 2;
 
 pub type Constructors = SmallVec<[ConstructorId; CONSTRUCTOR_LIMIT]>;
 
@@ -28,19 +30,26 @@ struct Form {
     fresh: bool,
     /// It may be padding, from which nothing can be loaded.
     padded: bool,
+    /// Its block loads from it at once, so whatever arrives has that one constructor.
+    settled: bool,
 }
 
 impl Form {
     fn of(constructor: Option<ConstructorId>, fresh: bool) -> Form {
-        Form { constructors: constructor.into_iter().collect(), unknown: constructor.is_none(), fresh, padded: false }
+        Form {
+            constructors: constructor.into_iter().collect(),
+            unknown: constructor.is_none(),
+            fresh,
+            ..Form::default()
+        }
     }
 
     fn absorb(&mut self, other: &Form) -> bool {
         let before = (self.constructors.len(), self.unknown, self.fresh, self.padded);
         self.fresh |= other.fresh;
         self.padded |= other.padded;
-        self.unknown |= other.unknown;
-        for constructor in &other.constructors {
+        self.unknown |= other.unknown && !self.settled;
+        for constructor in other.constructors.iter().filter(|_| !self.settled) {
             match self.constructors.binary_search(constructor) {
                 Err(_) if self.constructors.len() == CONSTRUCTOR_LIMIT => self.unknown = true,
                 Err(at) => self.constructors.insert(at, *constructor),
@@ -65,7 +74,7 @@ pub struct Plan {
 struct Planner<'a> {
     program: &'a Program,
     plan: Plan,
-    /// Each with whether its block is cold, and whether it receives from its own function.
+    /// Each with whether it is made seldom, and whether it receives from its own function.
     moves: Vec<(Move, bool, bool)>,
     forms: Vec<Form>,
     /// Slots whose cell is wanted as a cell, outside cold code.
@@ -99,9 +108,16 @@ impl Planner<'_> {
         let (function, places) = (&self.program.functions[id], self.plan.slots.of(id));
         let (cold, unknown) = (cold_blocks(function), Form::of(None, false));
         let own_results = places.result(0)..places.result(function.results.len());
+        let predecessors = Predecessors::new(function);
+        let headers = function.blocks.iter().filter(|(label, _)| predecessors.is_loop_header(*label));
+        let carried: FxHashSet<Slot> =
+            headers.flat_map(|(_, header)| &header.parameters).map(|value| places.value(*value)).collect();
         self.plan.slots.for_each_move(self.program, id, |step| {
+            // Making a cell once, as a loop returns it, costs less than making it in every round.
+            let leaves_loop =
+                own_results.contains(&step.to) && matches!(step.from, Origin::Slot(from) if carried.contains(&from));
             let recursive = matches!(step.from, Origin::Slot(from) if own_results.contains(&from));
-            self.moves.push((step, cold.contains(step.block), recursive));
+            self.moves.push((step, cold.contains(step.block) || leaves_loop, recursive));
         });
         let mut opaque: Vec<Value> = if fixed { function.parameters().to_vec() } else { Vec::new() };
         for (label, block) in &function.blocks {
@@ -143,6 +159,13 @@ impl Planner<'_> {
             }
         }
         opaque.into_iter().for_each(|value| self.forms[places.value(value)] = unknown.clone());
+        for block in function.blocks.values() {
+            for &parameter in &block.parameters {
+                if let loaded @ Some(_) = loaded_at_once(block, parameter) {
+                    self.forms[places.value(parameter)] = Form { settled: true, ..Form::of(loaded, false) };
+                }
+            }
+        }
     }
 
     fn settle_forms(&mut self) {
@@ -157,10 +180,10 @@ impl Planner<'_> {
             if let Origin::Constant(Operand::PADDING) = from {
                 self.forms[to].padded = true;
             } else if let Origin::Constant(constant) = from {
-                // Evidence such as `Some Refl` is a constant, and is better off as a plain tag.
+                // Evidence such as `Some Refl` is better off as a plain tag, and a table's small row as its fields.
                 let parts = self.program.constant_parts(constant);
-                let is_evidence = parts.is_some_and(|parts| parts.1 == [Operand::UNIT]);
-                self.forms[to].absorb(&Form::of(parts.map(|parts| parts.0), is_evidence));
+                let is_small = parts.is_some_and(|parts| (1..=SMALL_CONSTANT).contains(&parts.1.len()));
+                self.forms[to].absorb(&Form::of(parts.map(|parts| parts.0), is_small));
             }
         }
         edges.settle(&mut self.forms, Form::absorb);
@@ -183,9 +206,8 @@ impl Planner<'_> {
             for &parameter in &block.parameters {
                 let (slot, form) = (places.value(parameter), &self.forms[places.value(parameter)]);
                 let constructor = match form.constructors.as_slice() {
-                    _ if !form.fresh => None,
-                    &[only] if !form.unknown => Some(only),
-                    _ => loaded_at_once(block, parameter),
+                    &[only] if form.fresh && !form.unknown => Some(only),
+                    _ => None,
                 };
                 let limit = match label {
                     ENTRY if self.passed_on[slot] => REGISTER_ARGUMENTS.max(count),
