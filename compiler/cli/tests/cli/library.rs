@@ -23,7 +23,7 @@ macro_rules! programs {
     )*};
 }
 
-programs!(arrays evidence integers lists numbers options parsing scanning streams strings structures system tables);
+programs!(arrays evidence integers large lists numbers options parsing scanning streams strings structures system tables);
 
 #[test]
 fn a_false_expectation_fails_its_program() {
@@ -42,7 +42,7 @@ fn the_kernel_accepts_the_evidence_that_a_cursor_gives() {
 
 #[test]
 fn the_kernel_accepts_the_evidence_that_the_library_returns() {
-    for program in ["numbers.lfml", "evidence.lfml", "structures.lfml"] {
+    for program in ["numbers.lfml", "evidence.lfml", "structures.lfml", "large.lfml"] {
         let project = Project::copy_of("tests/library");
         assert_eq!(project.lfml(&["run", "--certificates", "proofs.elf", program]).success(), "ok\n");
         assert!(project.read("proofs.elf").matches('=').count() >= 40, "{program}");

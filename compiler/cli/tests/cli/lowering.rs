@@ -164,6 +164,44 @@ fn a_lexer_in_a_loop_allocates_no_tokens() {
 }
 
 #[test]
+fn a_lexer_fuses_with_its_loop_beside_large_rare_branches() {
+    let arms = |count: usize, arm: &dyn Fn(usize) -> String| (0..count).map(arm).collect::<String>();
+    let rare = arms(12, &|number| {
+        let steps = arms(100, &|step| format!("print (Int.toString (n mod {})); ", 100 * number + step + 2));
+        format!("fun rare{number} n = ({steps} n)\n")
+    });
+    let lexed = arms(10, &|code| format!("| {code} => Number (at + {code}, n) "));
+    let handled = arms(12, &|code| format!("| {code} => rare{code} n "));
+    let source = format!(
+        "datatype Token = Number of Int * Int | Other of Int * Int | Stop
+         {rare}
+         fun token (at, n) = case at mod 50 of {lexed} | 49 => Stop | code => Other (at, case code - 10 of {handled} | _ => n end) end
+         fun sum (at, n) = case token (at, n) of Number (a, b) => sum (a + 1, b) | Other (a, b) => sum (a + 2, b) | Stop => n end
+         fun work n = sum (n, 0) + (case token (n, n) of Stop => 0 | _ => 1 end)"
+    );
+    let after = listing(&around(&source), &[]);
+    assert!(after.contains("call rare") && after.matches("call token").count() == 1, "{after}");
+}
+
+#[test]
+fn a_cursor_is_made_only_after_its_loop() {
+    let cases: String =
+        (0..12).map(|code| format!(r#"| Byte ({code}, rest) => (print "{code}"; controls rest) "#)).collect();
+    let source = format!(
+        "fun controls : Cursor [B] -> {{R : bytes}} * Cursor [R]
+           | controls input = case Cursor.next input of {cases} | _ => input end
+         fun work n =
+           let val places = Array.array (n, Cursor.ofString (Sys.name ()))
+               val (first : Cursor [B]) = Array.sub (places, 0)
+               val (second : Cursor [C]) = Array.sub (places, 1)
+           in Array.update (places, 2, controls first); Array.update (places, 3, controls second); n end"
+    );
+    let after = listing(&around(&source), &[]);
+    let allocating: Vec<_> = after.split("\n  b").filter(|block| block.contains("new cursor")).collect();
+    assert!(allocating.len() == 3 && allocating.iter().all(|block| block.contains("= array")), "{after}");
+}
+
+#[test]
 fn proofs_cost_nothing() {
     let certified = "
         lf { even : nat -> type.  even_z : even z.  even_ss : even N -> even (s (s N)). }

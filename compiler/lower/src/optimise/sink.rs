@@ -1,13 +1,13 @@
 //! Moves allocations and loads down into the branch that needs them.
 //!
-//! Nothing sinks past a join, so nothing enters a loop. Nothing sinks past a call either, unless it goes to cold code:
-//! its operands would stay alive during the call.
+//! Nothing sinks past a join, so nothing enters a loop. Nothing sinks past a call either: its operands would stay alive
+//! during the call. The exception is a cell that goes to cold code, or out of a loop.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
 
 use crate::draft::Draft;
-use crate::graph::{Dominators, Predecessors, Reachable, cold_blocks};
+use crate::graph::{Dominators, Predecessors, Reachable, cold_blocks, repeated_blocks};
 use crate::ir::*;
 
 /// An instruction passes at most so many branches.
@@ -17,23 +17,35 @@ pub fn sink(draft: &mut Draft) {
     for id in Reachable::new(&draft.program).functions {
         let function = &mut draft.program.functions[id];
         let cold = cold_blocks(function);
-        allocate_in_cold_blocks(function, &cold);
+        allocate_only_in(function, &cold);
+        allocate_only_in(function, &outside_loops(function));
         sink_into_branches(function);
     }
 }
 
-/// A cell that only cold blocks use is made in each of them.
-fn allocate_in_cold_blocks(function: &mut Function, cold: &EntitySet<BlockId>) {
+/// The blocks that run at most once in a call.
+fn outside_loops(function: &Function) -> EntitySet<BlockId> {
+    let (repeated, mut outside) = (repeated_blocks(function), EntitySet::new());
+    let blocks = function
+        .blocks
+        .iter()
+        .filter(|(label, block)| !repeated.contains(*label) || block.terminator.successors().is_empty());
+    outside.extend(blocks.map(|(label, _)| label));
+    outside
+}
+
+/// A cell that is made elsewhere, and that only the `rare` blocks use, is made in each of them instead.
+fn allocate_only_in(function: &mut Function, rare: &EntitySet<BlockId>) {
     let (mut wanted, mut deferred) = (EntitySet::new(), FxHashMap::default());
-    for (_, block) in function.blocks.iter().filter(|(label, _)| !cold.contains(*label)) {
+    for (_, block) in function.blocks.iter().filter(|(label, _)| !rare.contains(*label)) {
         block.for_each_operand(|operand| wanted.extend(operand.value()));
     }
-    for (_, block) in function.blocks.iter_mut().filter(|(label, _)| !cold.contains(*label)) {
+    for (_, block) in function.blocks.iter_mut().filter(|(label, _)| !rare.contains(*label)) {
         let unwanted =
             |it: &mut Instruction| matches!(it.operation, Operation::Construct(_)) && !wanted.contains(it.results[0]);
         deferred.extend(block.instructions.extract_if(.., unwanted).map(|it| (it.results[0], it)));
     }
-    for label in cold.iter().filter(|_| !deferred.is_empty()) {
+    for label in rare.iter().filter(|_| !deferred.is_empty()) {
         let (mut made, mut copies) = (Vec::new(), FxHashMap::default());
         function.blocks[label].map_operands(|operand| {
             let Some(cell) = operand.value().and_then(|value| deferred.get(&value)) else { return operand };

@@ -2,4 +2,5 @@
 
 mod breakage;
 mod encode;
+mod features;
 mod verdicts;

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use super::encode::{PREAMBLE, body, functions, hex, leb, module, section};
+use super::features;
 use crate::support::{Output, Project, execute};
 
-struct Validator {
+pub struct Validator {
     project: Project,
     executable: PathBuf,
 }
@@ -17,7 +18,7 @@ impl Validator {
 
     /// The line for the module must start with `verdict`.
     #[track_caller]
-    fn says(&self, module: Vec<u8>, verdict: &str) {
+    pub fn says(&self, module: Vec<u8>, verdict: &str) {
         self.project.write("m.wasm", module);
         let output = self.run(&["m.wasm"]).expect_status(i32::from(verdict != "valid"));
         assert!(output.stdout.starts_with(&format!("m.wasm: {verdict}")), "{output}");
@@ -33,9 +34,20 @@ fn modules_get_their_verdicts() {
     unreachable_code(&validator);
     components(&validator);
     encodings(&validator);
+    other_formats(&validator);
+    features::check(&validator);
     large_modules(&validator);
     several_files(&validator);
     arguments(&validator);
+}
+
+#[test]
+fn the_driver_gives_the_verdicts_of_the_claim() {
+    let project = Project::copy_of("examples/wasm").file("good.wasm", body("01")).file("bad.wasm", body("1a"));
+    let checker = project.build("main.lfml", &["--claim", "spec.lfml"]);
+    let output = execute(project.command(&checker).args(["good.wasm", "bad.wasm"]), "").expect_status(1);
+    let reason = "invalid: type mismatch: expected an operand, found nothing at offset 53";
+    assert_eq!(output.stdout, format!("good.wasm: accepted\nbad.wasm: rejected: {reason}\n"));
 }
 
 fn instructions(validator: &Validator) {
@@ -82,13 +94,19 @@ fn encodings(validator: &Validator) {
     validator.says(body("0240 05 0b"), "malformed: misplaced else");
     validator.says(body("0240"), "malformed: unexpected end");
     validator.says(functions(&[hex("00 6a 0b"), hex("00 ff 0b")]), "malformed: illegal opcode 0xff");
-    validator.says(body("fd0c"), "unsupported: needs the SIMD proposal at offset 53");
-    validator.says(body("1200"), "unsupported: needs the tail call proposal");
-    validator.says(module(&[section(5, &[hex("04 01")])]), "unsupported: needs the memory64 proposal");
-    validator.says(body("3f01 1a"), "malformed: zero byte expected");
-    let two_memories = section(5, &[hex("00 01"), hex("00 01")]);
-    let (types, code) = (section(1, &[hex("60 00 01 7f")]), section(10, &[hex("04 00 3f01 0b")]));
-    validator.says(module(&[types, section(3, &[vec![0]]), two_memories, code]), "unsupported: needs the multi-memory");
+    validator.says(body("0240 07 00 0b"), "malformed: misplaced catch");
+    validator.says(body("fc09 00"), "malformed: data count section required");
+    validator.says(body("fc13"), "unsupported: needs the wide arithmetic proposal at offset 53");
+    validator.says(body("e000"), "unsupported: needs the stack switching proposal");
+}
+
+fn other_formats(validator: &Validator) {
+    let utf16: Vec<u8> = "\u{feff}\r\n(module)".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for text in [b"(module)".to_vec(), b"\xef\xbb\xbf;; empty\n(module)".to_vec(), utf16] {
+        validator.says(text, "malformed: in the text format");
+    }
+    validator.says(hex("1f8b 08 00"), "malformed: compressed with gzip");
+    validator.says(hex("0061736d 0d000100"), "unsupported: a component");
 }
 
 fn large_modules(validator: &Validator) {
@@ -102,6 +120,11 @@ fn large_modules(validator: &Validator) {
     validator.says(functions(&[last_local(49_999, 50_000)]), "invalid: unknown local 50000");
     validator
         .says(functions(&[last_local(50_000, 0)]), "unsupported: exceeds the implementation limit of 50000 locals");
+    let export = |number: usize| [vec![6], format!("{number:06}").into(), hex("0200")].concat();
+    let mut exports: Vec<_> = (0..200_000).map(export).collect();
+    validator.says(module(&[section(5, &[hex("00 01")]), section(7, &exports)]), "valid");
+    exports.push(export(123_456));
+    validator.says(module(&[section(5, &[hex("00 01")]), section(7, &exports)]), "invalid: duplicate export name");
 }
 
 fn several_files(validator: &Validator) {

@@ -26,7 +26,7 @@ struct Summary {
     size: usize,
     recursive: bool,
     is_inner_loop: bool,
-    /// Whether most of its returns hold a known constructor.
+    /// Whether most of its returns hold a known constructor, as a cell or as a tag and fields.
     decisive: bool,
 }
 
@@ -83,7 +83,9 @@ fn summarise(program: &Program, id: FunctionId) -> Summary {
         constant => constant != Operand::PADDING && program.constant_parts(constant).is_some(),
     };
     let returns = function.blocks.values().filter(|block| matches!(block.terminator, Terminator::Return(_)));
-    let known = returns.clone().filter(|block| block.terminator.operands().iter().any(is_known)).count();
+    let is_decided =
+        |results: &[Operand]| matches!(results, [Operand::Integer(_), _, ..]) || results.iter().any(is_known);
+    let known = returns.clone().filter(|block| is_decided(block.terminator.operands())).count();
     let decisive = known >= FEWEST_RETURNS && 2 * known > returns.count();
     Summary {
         size: function.size(),
