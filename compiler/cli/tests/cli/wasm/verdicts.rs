@@ -114,6 +114,10 @@ fn large_modules(validator: &Validator) {
     let branches = [vec![0x0c], leb(depth)].concat().repeat(depth);
     validator
         .says(functions(&[[vec![0], hex("0240").repeat(depth), branches, vec![0x0b; depth + 1]].concat()]), "valid");
+    let too_deep = hex("0240").repeat(500_001);
+    let refusal = "unsupported: exceeds the implementation limit of 500000 nested blocks";
+    validator.says(functions(&[[vec![0], too_deep.clone(), vec![0x0b; 500_002]].concat()]), refusal);
+    validator.says(module(&[section(6, &[[hex("7f 00"), too_deep].concat()])]), refusal);
     let last_local = |count, index| [hex("02"), leb(count), hex("7f 01 7e 20"), leb(index), hex("50 1a 0b")].concat();
     validator.says(functions(&vec![last_local(49_999, 49_999); 50_000]), "valid");
     validator.says(functions(&[last_local(49_999, 49_998)]), "invalid: type mismatch: expected i64, found i32");
